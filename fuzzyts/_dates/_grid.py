@@ -11,7 +11,7 @@ from fuzzyts._dates._zones import to_wall
 from fuzzyts._limits import MAX_HORIZON
 from fuzzyts._typing import Ints, Times
 
-GAP_CURE = 'fit with missing="fill" or missing="drop"'
+GAP_CURE = 'fit with missing="fill", missing="zero" or missing="drop"'
 
 
 def grid_positions(

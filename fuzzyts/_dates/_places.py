@@ -59,7 +59,10 @@ def calendar_of(frequency: Frequency, times: Times, zone: str | None) -> Calenda
         step_seconds = float(np.diff(frequency.slots).min()) / SECOND
     else:
         step_seconds = frequency.step * _NOMINAL_DAYS[frequency.kind] * DAY_SECONDS
-    return Calendar(_slots(frequency, wall), wall.astype("M8[s]").view(np.int64), step_seconds)
+    # A change of the clocks moves the rows by whole slots only if the step divides an hour.
+    by_local_clock = frequency.kind == "clock" and 3600 * SECOND % frequency.step == 0
+    ruled = wall if by_local_clock or frequency.zone == zone else to_wall(times, frequency.zone)
+    return Calendar(_slots(frequency, ruled), wall.astype("M8[s]").view(np.int64), step_seconds)
 
 
 def _slots(frequency: Frequency, wall: Times) -> Ints:
@@ -75,5 +78,7 @@ def _slots(frequency: Frequency, wall: Times) -> Ints:
             return civil.half_months(wall, frequency.anchor)
         case "month":
             return civil.months(wall).view(np.int64) // frequency.step
-    days: Ints = np.busday_count(np.datetime64(0, "D"), civil.days(wall), frequency.weekmask)
+    weeks, weekday = np.divmod(civil.days(wall).view(np.int64) + 3, 7)
+    open_before = np.cumsum([0, *map(int, frequency.weekmask)])
+    days: Ints = weeks * open_before[7] + open_before[weekday]
     return days * len(frequency.slots) + frequency._slot(wall) if frequency.slots else days

@@ -14,6 +14,7 @@ from fuzzyts._dates._aliases import declared_frequency
 from fuzzyts._dates._frequency import Frequency
 from fuzzyts._dates._grid import check_order, grid_positions
 from fuzzyts._dates._inference import infer_frequency
+from fuzzyts._dates._places import Calendar, calendar_of
 from fuzzyts._dates._zones import to_wall
 from fuzzyts._optional import import_optional
 from fuzzyts._typing import Ints, Mask, Times
@@ -65,6 +66,12 @@ class Timeline(NamedTuple):
 
     def next_times(self, h: int) -> Times:
         return self.frequency.shift(self.last_time(), np.arange(1, h + 1))
+
+    def calendar(self, times: Times) -> Calendar:
+        return calendar_of(self.frequency, times, self.zone)
+
+    def calendar_ahead(self, h: int) -> Calendar:
+        return self.calendar(self.next_times(h))
 
     def extended(self, times: Times, kept: Mask | None, length: int) -> Timeline:
         """After `times`, of which those `kept` join a history of at most `length` values."""

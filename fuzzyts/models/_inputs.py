@@ -8,6 +8,7 @@ import numpy as np
 
 from fuzzyts._dates import Frequency, grid_positions
 from fuzzyts._dates._grid import GAP_CURE
+from fuzzyts._dates._places import UNDATED, Calendar
 from fuzzyts._dates._timeline import Timeline, read_dates, start_timeline
 from fuzzyts._limits import MAX_MAGNITUDE
 from fuzzyts._typing import Floats, Ints, Times
@@ -29,6 +30,15 @@ class Observations(NamedTuple):
     @property
     def season_length(self) -> int:
         return 1 if self.timeline is None else self.timeline.frequency.season_length
+
+    @property
+    def calendar(self) -> Calendar:
+        """The place of each row of `y`. Undated values follow the history."""
+        if self.timeline is None:
+            return UNDATED
+        if self.times is None:
+            return self.timeline.calendar_ahead(len(self.y))
+        return self.timeline.calendar(self.times)
 
     def as_given(self, values: Floats) -> Floats:
         return values if self.given is None else values[self.given]
@@ -55,12 +65,12 @@ def read_dated(
 def read_continuation(y: Any, X: Any, missing: str, timeline: Timeline | None) -> Observations:
     """The values, or the one value, that follow a model's history."""
     if isinstance(y, float) and X is None and abs(y) <= MAX_MAGNITUDE:
-        return Observations(np.array((y,)))
+        return Observations(np.array((y,)), None, None, None, timeline)
     values, X = _read_values([y] if _is_scalar(y) else y, X, "y_new", missing)
     if (dates := read_dates(y, "y_new")) is None or timeline is None:
-        return Observations(values, X)
+        return Observations(values, X, timeline=timeline)
     positions = timeline.continued_by(dates, missing, "y_new")
-    series = Observations(values, X, dates.times, positions)
+    series = Observations(values, X, dates.times, positions, timeline)
     return _open_holes(series, timeline.frequency, timeline.last_time())
 
 
@@ -137,7 +147,7 @@ def _read_values(y: Any, X: Any, name: str, missing: str) -> tuple[Floats, Any]:
 
 def _open_holes(series: Observations, frequency: Frequency, before: Times) -> Observations:
     """Add a row for each skipped date. If the first row is one, it follows the time `before`."""
-    y, X, times, given, _ = series
+    y, X, times, given, timeline = series
     if given is None or times is None:
         return series
     rows = np.arange(given[-1] + 1)
@@ -146,4 +156,4 @@ def _open_holes(series: Observations, frequency: Frequency, before: Times) -> Ob
     all_times = frequency.shift(known_times[previous], rows - known_rows[previous])
     all_times[given] = times
     X = None if X is None else spread(X, given, len(rows))
-    return Observations(spread(y, given, len(rows)), X, all_times, given)
+    return Observations(spread(y, given, len(rows)), X, all_times, given, timeline)

@@ -1,4 +1,4 @@
-"""Missing values: dropped, or filled from the past alone."""
+"""Missing values: dropped, read as zero, or filled from the past alone."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from fuzzyts._typing import Floats, Ints, Mask
 
-MISSING_CHOICES = ("raise", "drop", "fill")
+MISSING_CHOICES = ("raise", "drop", "fill", "zero")
 
 
 def close_gaps(y: Floats, missing: str, last: float = np.nan) -> tuple[Floats, Mask | None]:
@@ -18,8 +18,27 @@ def close_gaps(y: Floats, missing: str, last: float = np.nan) -> tuple[Floats, M
         y = carry_forward(y, last)
     elif missing == "raise":
         return y, None
+    elif missing == "zero":
+        gaps = np.isnan(y)
+        return np.where(gaps, 0.0, y) if gaps.any() else y, None
     kept = ~np.isnan(y)
     return (y, None) if kept.all() else (y[kept], kept)
+
+
+def observed_rows(y: Floats, missing: str, kept: Mask | None) -> Mask | None:
+    """Which of the values that `close_gaps` returns were observed (None for all). A zero was."""
+    if missing != "fill":
+        return None
+    observed = ~np.isnan(y if kept is None else y[kept])
+    return None if observed.all() else observed
+
+
+def close_regressor_gaps(X: Floats, kept: Mask | None) -> Floats:
+    """The `kept` rows of X. A missing regressor keeps its last value, or else takes its first."""
+    X = carry_forward(X, np.nan)[slice(None) if kept is None else kept]
+    if len(X) and np.isnan(X[0]).any():
+        return np.ascontiguousarray(carry_forward(X[::-1], 0.0)[::-1])
+    return X
 
 
 def carry_forward(values: Floats, before: float | Floats) -> Floats:
