@@ -2,12 +2,14 @@
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
-from cpython.mem cimport PyMem_RawCalloc, PyMem_RawFree
+from cpython.mem cimport PyMem_RawCalloc, PyMem_RawFree, PyMem_RawMalloc
+from cpython.pyport cimport PY_SSIZE_T_MAX
 from cpython.pythread cimport (
     WAIT_LOCK, PyThread_acquire_lock, PyThread_allocate_lock, PyThread_free_lock,
     PyThread_release_lock, PyThread_type_lock,
 )
 from libc.stdint cimport uintptr_t
+from libc.string cimport memset
 
 import threading
 
@@ -15,12 +17,14 @@ cdef extern from "cpu.h":
     bint cpu_has_avx2()
     bint cpu_has_avx512()
     const char* COMPILER_NAME
+    const bint ADDRESS_SANITIZER
 
 cdef extern from "simd.h":
     const char* SIMD_NAME
 
 cdef enum:
     CACHE_LINE = 64
+    SHARED_BLOCK_SIZE = 65536
     # Arithmetic operations between looks at Ctrl-C: a few to a hundred milliseconds.
     WORK_PER_CHECK = 100_000_000
 
@@ -45,39 +49,89 @@ cpdef int check_interrupt() except -1:
     return 0
 
 
+cdef inline Py_ssize_t row_bytes(Py_ssize_t n_columns, Py_ssize_t item_size) noexcept nogil:
+    """-1, which no allocation accepts, where the product would overflow."""
+    return n_columns * item_size if 0 <= n_columns < PY_SSIZE_T_MAX // item_size else -1
+
+
+cdef MemoryBlock* allocate_block(Py_ssize_t size, bint zeroed) noexcept nogil:
+    cdef size_t total = sizeof(MemoryBlock) + CACHE_LINE + size
+    cdef MemoryBlock* block = <MemoryBlock*>(
+        PyMem_RawCalloc(1, total) if zeroed else PyMem_RawMalloc(total)
+    )
+    if block != NULL:
+        block.start = <char*>((<uintptr_t>(block + 1) + CACHE_LINE) & ~<uintptr_t>(CACHE_LINE - 1))
+        block.end = block.start + size
+    return block
+
+
 @cython.final
 cdef class Workspace:
     """The scratch memory and the interrupt clock of one kernel call, for one thread.
 
-    Blocks are chained through their first word and freed with the workspace, so an exception
-    leaks nothing.
+    Small arrays are cut from blocks that `release` keeps for reuse. A large array has a block of
+    its own. All are freed with the workspace, so an exception leaks nothing.
     """
 
     def __dealloc__(self):
+        cdef MemoryBlock* block
         self.release(NULL)
+        while self.spare != NULL:
+            block, self.spare = self.spare, self.spare.previous
+            PyMem_RawFree(block)
 
     cdef double* take(self, Py_ssize_t n_rows, Py_ssize_t n_columns=1) except NULL nogil:
         """Zeroed doubles that start on a cache line."""
-        cdef void** block = NULL
-        if n_rows >= 0 and n_columns >= 0 and <double>n_rows * n_columns < 1e17:
-            block = <void**>PyMem_RawCalloc(1, n_rows * n_columns * sizeof(double) + CACHE_LINE)
+        return <double*>self.take_bytes(n_rows, row_bytes(n_columns, sizeof(double)))
+
+    cdef float* take32(self, Py_ssize_t n_rows, Py_ssize_t n_columns=1) except NULL nogil:
+        return <float*>self.take_bytes(n_rows, row_bytes(n_columns, sizeof(float)))
+
+    cdef void* take_bytes(self, Py_ssize_t n_rows, Py_ssize_t row_size) except NULL nogil:
+        cdef MemoryBlock* block = NULL
+        cdef Py_ssize_t size = 0
+        cdef bint is_shared = False
+        if n_rows >= 0 and row_size >= 0 and <double>n_rows * row_size < PY_SSIZE_T_MAX / 2:
+            size = n_rows * row_size
+            # The sanitizer finds an overrun only at the end of an allocation.
+            is_shared = size < SHARED_BLOCK_SIZE and not ADDRESS_SANITIZER
+            if not is_shared:
+                block = allocate_block(size, True)
+            else:
+                size = (size + CACHE_LINE - 1) // CACHE_LINE * CACHE_LINE
+                if self.newest != NULL and size < self.newest.end - self.unused:
+                    self.unused += size
+                    return memset(self.unused - size, 0, size)
+                block = self.spare
+                if block != NULL:
+                    self.spare = block.previous
+                else:
+                    block = allocate_block(SHARED_BLOCK_SIZE, False)
         if block == NULL:
             with gil:
-                raise MemoryError(f"no memory for a work array of {n_rows} by {n_columns} values")
-        block[0] = self.newest
+                raise MemoryError(f"no memory for a work array of {n_rows} by {row_size} bytes")
+        block.previous = self.newest
         self.newest = block
-        return <double*>((<uintptr_t>block + CACHE_LINE) & ~<uintptr_t>(CACHE_LINE - 1))
+        self.unused = block.start + size
+        return memset(block.start, 0, size if is_shared else 0)
 
     cdef void* mark(self) noexcept nogil:
-        return self.newest
+        return self.unused
 
     cdef void release(self, void* mark) noexcept nogil:
-        """Free all that was taken since `mark`."""
-        cdef void* block
-        while self.newest != mark:
+        """Give back all that was taken since `mark`."""
+        cdef MemoryBlock* block = self.newest
+        while block != NULL and not (
+            <uintptr_t>block.start <= <uintptr_t>mark <= <uintptr_t>block.end
+        ):
+            self.newest = block.previous
+            if block.end - block.start == SHARED_BLOCK_SIZE and not ADDRESS_SANITIZER:
+                block.previous = self.spare
+                self.spare = block
+            else:
+                PyMem_RawFree(block)
             block = self.newest
-            self.newest = (<void**>block)[0]
-            PyMem_RawFree(block)
+        self.unused = <char*>mark
 
     cdef int tick(self, double work) except -1 nogil:
         """Count about `work` arithmetic operations, and now and then look for Ctrl-C."""
