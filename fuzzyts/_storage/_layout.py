@@ -85,6 +85,7 @@ _ALWAYS = {
     "_n_seen": kinds.integer(1),
 }
 _SOMETIMES = {
+    "_start": kinds.anything,
     "_implied_season": kinds.integer(1, MAX_LAG),
     "_missing": kinds.choice("raise", "drop", "fill"),
     "_timeline": kinds.instance(Timeline),

@@ -6,15 +6,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fuzzyts._dates._places import UNDATED
 from fuzzyts._kernels import _pool_fit
 from fuzzyts._limits import MAX_LAG
-from fuzzyts._typing import Floats, Ints, RandomState
+from fuzzyts._typing import Floats, RandomState
 from fuzzyts._validation import as_seed, check_int
 from fuzzyts.combine._auto_contest import SHORTEST_CONTEST, Contest
 from fuzzyts.combine._auto_members import FORMS, RECIPES
 from fuzzyts.combine._auto_pool import CorePool
 from fuzzyts.combine._auto_regression import regressor_effects
 from fuzzyts.models._base import Forecaster
+from fuzzyts.models._many import ManyForecasts, ManySeries
 
 
 class _Unlaunched(NamedTuple):
@@ -66,9 +68,9 @@ class AutoFuzzy(Forecaster):
         return path if X is None else path + self._regression(X)
 
     def _bounds(
-        self, mean: Floats, levels: tuple[float, ...], X: Floats | None
+        self, state: Any, mean: Floats, levels: tuple[float, ...], X: Floats | None, calendar: Any
     ) -> tuple[Floats, Floats]:
-        lower, upper = mean + self._model._offsets(self._state, len(mean), levels)
+        lower, upper = mean + self._model._offsets(state, len(mean), levels)
         return lower, upper
 
     def _describe(self) -> str:
@@ -88,13 +90,33 @@ class AutoFuzzy(Forecaster):
         self._require_fitted()
         return {name: weight for name, weight in self._model._weights().items() if weight > 0}
 
-    def _forecast_many(self, values: Floats, offsets: Ints, h: int, season_length: int) -> Floats:
-        """Fit and forecast each short series without the GIL. Other series get a row of NaN."""
-        means = np.full((len(offsets) - 1, h), np.nan)
-        m, seed = self._settings(season_length)
+    def _forecast_batch(
+        self, series: ManySeries, levels: tuple[float, ...]
+    ) -> ManyForecasts | None:
+        """Fit and forecast each short series without the GIL."""
+        if levels or series.X is not None or len(series.starts) == 0:
+            return None
+        offsets = np.append(0, np.cumsum(series.stops - series.starts))
+        if (series.starts[1:] == series.stops[:-1]).all():
+            values = series.y[series.starts[0] : series.stops[-1]]
+        else:
+            shifts = np.repeat(series.starts - offsets[:-1], np.diff(offsets))
+            values = series.y[np.arange(offsets[-1]) + shifts]
+        means = np.full((len(offsets) - 1, series.h), np.nan)
+        m, seed = self._settings(series.season_length)
         longest = SHORTEST_CONTEST - 1
         _pool_fit.forecast_many(FORMS, RECIPES, values, offsets, m, seed, longest, means)
-        return means
+        return ManyForecasts(means[None], ~np.isnan(means[:, 0]), {})
+
+    def _forecast_many(self, series: Any, *rest: Any) -> Any:  # type: ignore[override]
+        if isinstance(series, ManySeries):
+            return self._forecast_batch(series, *rest)
+        offsets, h, season = rest
+        many = ManySeries(
+            series, None, UNDATED, offsets[:-1], offsets[1:], h, None, UNDATED, season
+        )
+        answer = self._forecast_batch(many, ())
+        return answer and answer.table[0]
 
     def _settings(self, implied_season: int) -> tuple[int, int]:
         """The season length and the seed."""

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Self, TypeAlias
 import numpy as np
 
 from fuzzyts import grids, metrics
+from fuzzyts._dates._places import Calendar
 from fuzzyts._estimator import clone
 from fuzzyts._limits import MAX_MODELS
 from fuzzyts._threads import thread_map
@@ -24,19 +25,21 @@ from fuzzyts._validation import (
     check_int,
 )
 from fuzzyts.combine._meta_functions import METRICS, MetaFuzzyFunctions, as_grid
-from fuzzyts.models._base import Forecaster
+from fuzzyts.models._base import Forecaster, TrainingRun
+from fuzzyts.models._dated import DatedForecaster
 from fuzzyts.models._recurrent import RecurrentFuzzyFunctions
+from fuzzyts.models._rows import Rows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# The state of each model. Before the first value it is empty: they have run from there already.
+# The state of each model.
 State: TypeAlias = tuple[Any, ...]
 
 PAPER_POOL_SIZE = 10
 
 
-class MetaForecaster(Forecaster):
+class MetaForecaster(DatedForecaster):
     """A weighted mean of `models`, with weights from meta fuzzy functions.
 
     The models are fitted without the last `validation` values (None: a fifth of them), and
@@ -122,7 +125,12 @@ class MetaForecaster(Forecaster):
         # A pool that was fitted with regressors may have drawn no model that reads them.
         return self._last_regressors is not None or any(m._uses_regressors for m in models)
 
-    def _learn(self, y: Floats, X: Floats | None) -> State:
+    @property
+    def _uses_calendar(self) -> bool:  # type: ignore[override]
+        models = vars(self).get("models_") or _check_models(self.models)
+        return any(model._uses_calendar for model in models)
+
+    def _learn_dated(self, y: Floats, X: Floats | None, calendar: Calendar) -> State:
         candidates = _check_models(self.models)
         combiner = MetaFuzzyFunctions() if self.combiner is None else clone(self.combiner)
         if not isinstance(combiner, MetaFuzzyFunctions):
@@ -137,54 +145,77 @@ class MetaForecaster(Forecaster):
         self._require_length(y, validation + 1)
 
         # Steps 1 and 2: train each model, and collect its forecasts of what it has not seen.
-        split = len(y) - validation
+        rows, split = Rows(y, X, calendar), len(y) - validation
         try:
-            models = self._fit_models(candidates, y[:split], _rows(X, 0, split), n_threads)
+            models = self._fit_models(candidates, Rows(*rows.part(slice(split))), n_threads)
         except ValueError as error:
             raise ValueError(
                 f"with the last {validation} of {len(y)} values kept for validation: {error}"
             ) from error
-        Z = np.column_stack([_run(m, m._state, y[split:], _rows(X, split))[0] for m in models])
+        actual, regressors, places = rows.part(slice(split, None))
+        Z = np.column_stack([_run(m, m._state, actual, regressors, places)[0] for m in models])
+        if places.observed is not None and places.observed.any():
+            Z, actual = Z[places.observed], actual[places.observed]
         pool = list(range(len(models)))
         if len(pool) > size:
-            pool = _draw_pool([metric(y[split:], column) for column in Z.T], size, cutoff, seed)
+            pool = _draw_pool([metric(actual, column) for column in Z.T], size, cutoff, seed)
 
         # Steps 3 to 9.
-        self.combiner_ = combiner.fit(Z[:, pool], y[split:])
+        self.combiner_ = combiner.fit(Z[:, pool], actual)
         self.models_ = [models[i] for i in pool]
         if refit:
-            self.models_ = self._fit_models([candidates[i] for i in pool], y, X, n_threads)
-        return ()
+            self.models_ = self._fit_models([candidates[i] for i in pool], rows, n_threads)
+        return tuple(model._start for model in self.models_)
 
     def _fit_models(
-        self, models: Sequence[Forecaster], y: Floats, X: Floats | None, n_threads: int
+        self, models: Sequence[Forecaster], rows: Rows, n_threads: int
     ) -> list[Forecaster]:
-        return thread_map(lambda m: self._fit_part(m, y, _regressors(m, X)), models, n_threads)
+        def fit(model: Forecaster) -> Forecaster:
+            return self._fit_part(model, rows.y, _regressors(model, rows.X), rows.calendar)
 
-    def _advance(self, state: State, y: Floats, X: Floats | None) -> tuple[Floats, State]:
-        if state:
-            runs = [_run(m, own, y, X) for m, own in zip(self.models_, state, strict=True)]
-        else:
-            runs = [_run_from_start(model, y, X) for model in self.models_]
+        return thread_map(fit, models, n_threads)
+
+    def _learn_and_advance(self, y: Floats, X: Floats | None, calendar: Calendar) -> TrainingRun:
+        start = self._learn_dated(y, X, calendar)
+        runs = [_finish_run(model, Rows(y, X, calendar)) for model in self.models_]
         forecasts, states = zip(*runs, strict=True)
-        return self._mix(forecasts.__getitem__), states
+        return TrainingRun(start, self._mix(lambda i, _: forecasts[i]), states)
 
-    def _extend(self, state: State, h: int, X: Floats | None) -> Floats:
-        models = self.models_
-        return self._mix(lambda i: models[i]._extend(state[i], h, _regressors(models[i], X)))
+    def _advance_dated(
+        self, state: State, y: Floats, X: Floats | None, calendar: Calendar
+    ) -> tuple[Floats, State]:
+        runs = [_run(m, own, y, X, calendar) for m, own in zip(self.models_, state, strict=True)]
+        forecasts, states = zip(*runs, strict=True)
+        return self._mix(lambda i, _: forecasts[i]), states
 
-    def _simulate(self, state: State, shocks: Floats, X: Floats | None) -> Floats:
-        """As in `_extend`, each model follows its own path. They all meet the same shocks."""
-        models = self.models_
-        return self._mix(lambda i: models[i]._simulate(state[i], shocks, _regressors(models[i], X)))
+    def _extend_dated(self, state: State, h: int, X: Floats | None, calendar: Calendar) -> Floats:
+        return self._mix(lambda i, m: m._extend_dated(state[i], h, _regressors(m, X), calendar))
 
-    def _mix(self, forecasts_of: Callable[[int], Floats]) -> Floats:
+    def _simulate_dated(
+        self, state: State, shocks: Floats, X: Floats | None, calendar: Calendar
+    ) -> Floats:
+        """As for the mean, each model follows its own path. They all meet the same shocks."""
+        return self._mix(
+            lambda i, m: m._simulate_dated(state[i], shocks, _regressors(m, X), calendar)
+        )
+
+    def _doubts(self, state: State, h: int, X: Floats | None, calendar: Calendar) -> list[str]:
+        doubts = (
+            doubt
+            for model, own, weight in zip(self.models_, state, self.weights_, strict=True)
+            if weight
+            for doubt in model._doubts(own, h, _regressors(model, X), calendar)
+        )
+        return list(dict.fromkeys(doubts))
+
+    def _mix(self, forecasts_of: Callable[[int, Forecaster], Floats]) -> Floats:
         """Step 10. A model without weight is not asked, so it cannot spoil the mean."""
         weights = self.combiner_.weights_
         if len(weights) != len(self.models_) or not weights.any():
             raise ValueError("weights_ and models_ were changed after fit: fit again")
         with np.errstate(over="ignore", invalid="ignore"):
-            return np.asarray(sum(w * forecasts_of(i) for i, w in enumerate(weights) if w))
+            terms = (w * forecasts_of(i, self.models_[i]) for i, w in enumerate(weights) if w)
+            return np.asarray(sum(terms))
 
     def __repr__(self) -> str:
         """A long list of models is cut short, since errors and summaries start with this."""
@@ -220,22 +251,20 @@ def _draw_pool(errors: list[float], size: int, cutoff: float, seed: int) -> list
     return sorted(map(int, [admitted[0], admitted[-1], *others][:size]))
 
 
-def _rows(X: Floats | None, start: int, stop: int | None = None) -> Floats | None:
-    return None if X is None else X[start:stop]
-
-
 def _regressors(model: Forecaster, X: Floats | None) -> Floats | None:
     return X if X is not None and model._uses_regressors else None
 
 
-def _run(model: Forecaster, state: Any, y: Floats, X: Floats | None) -> tuple[Floats, Any]:
-    return model._advance(state, y, _regressors(model, X))
+def _run(
+    model: Forecaster, state: Any, y: Floats, X: Floats | None, calendar: Calendar
+) -> tuple[Floats, Any]:
+    return model._advance_dated(state, y, _regressors(model, X), calendar)
 
 
-def _run_from_start(model: Forecaster, y: Floats, X: Floats | None) -> tuple[Floats, Any]:
-    """Over all of y, of which the model was fitted on the first part or the whole."""
+def _finish_run(model: Forecaster, rows: Rows) -> tuple[Floats, Any]:
+    """Over all the rows, of which the model was fitted on the first part or the whole."""
     seen = len(model.fitted_values_)
-    if seen == len(y):
+    if seen == len(rows.y):
         return model.fitted_values_, model._state
-    forecasts, state = _run(model, model._state, y[seen:], _rows(X, seen))
+    forecasts, state = _run(model, model._state, *rows.part(slice(seen, None)))
     return np.concatenate([model.fitted_values_, forecasts]), state

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import math
+import warnings
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
+from fuzzyts._dates._places import UNDATED, Calendar
 from fuzzyts._dates._timeline import Timeline
 from fuzzyts._estimator import Estimator, clone
 from fuzzyts._kernels._runtime import check_interrupt
 from fuzzyts._limits import MAX_HORIZON
-from fuzzyts._typing import Floats
+from fuzzyts._typing import Floats, Times
 from fuzzyts._validation import check_choice, check_int
+from fuzzyts._warnings import ForecastWarning
 from fuzzyts.models import _inputs
 from fuzzyts.models._bounds import (
     MAX_SIMULATED_STEPS,
@@ -26,15 +30,40 @@ from fuzzyts.models._bounds import (
 )
 from fuzzyts.models._forecast import Forecast
 from fuzzyts.models._held_out import held_out_errors
-from fuzzyts.models._missing import MISSING_CHOICES, carry_forward, close_gaps, spread
+from fuzzyts.models._missing import MISSING_CHOICES, close_gaps, spread
+from fuzzyts.models._rows import Rows, treat_gaps
 
 if TYPE_CHECKING:
     from os import PathLike
+
+    from fuzzyts.models._many import ManyForecasts, ManySeries
 
 Part = TypeVar("Part", bound="Forecaster")
 
 # How many of the latest values a model keeps, to draw them and to size its intervals.
 HISTORY_LENGTH = 1000
+
+_FITTING_HOOKS = ("_learn", "_advance", "_learn_dated", "_advance_dated")
+_PATH_HOOKS = ("_simulate", "_extend", "_simulate_dated", "_extend_dated", "_bounds", "_doubts")
+# Each shortcut, and the hooks that it goes past.
+_SHORTCUTS = {"_learn_and_advance": _FITTING_HOOKS, "_forecast_many": _FITTING_HOOKS + _PATH_HOOKS}
+
+
+class TrainingRun(NamedTuple):
+    """The state that any series can be run from, and what the training series gave from there."""
+
+    start: Any
+    fitted_values: Floats
+    state: Any
+
+
+class Prediction(NamedTuple):
+    """The bounds have a row for each level. Each of `doubts` is the text of a ForecastWarning."""
+
+    mean: Floats
+    lower: Floats | Sequence[Floats]
+    upper: Floats | Sequence[Floats]
+    doubts: list[str]
 
 
 class Forecaster(Estimator, ABC):
@@ -56,13 +85,28 @@ class Forecaster(Estimator, ABC):
     _uses_regressors = False
     # The season length of the dates, for `_learn` to read.
     _implied_season = 1
+    # If not, callers may save the work of making a calendar, and pass UNDATED.
+    _uses_calendar = False
+    # Whether `_bounds` comes from a formula, and not from paths.
+    _computes_bounds = False
+    # False for a model whose forecasts stay near its data by construction.
+    _may_explode = True
 
     _missing = "raise"
     _timeline: Timeline | None = None
+    _training_calendar = UNDATED
     _last_regressors: Floats | None = None
     _regressor_names: tuple[str, ...] | None = None
     # The parameters as they were at fit.
     _recipe: dict[str, Any] | None = None
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        # A shortcut past the hooks is wrong for a subclass that has changed them.
+        for shortcut, hooks in _SHORTCUTS.items():
+            plain = getattr(Forecaster, shortcut)
+            if getattr(cls, shortcut) is not plain and defined_later(cls, hooks, than=shortcut):
+                setattr(cls, shortcut, plain)
 
     # What a subclass writes.
 
@@ -76,15 +120,7 @@ class Forecaster(Estimator, ABC):
 
     def _simulate(self, state: Any, shocks: Floats, X: Floats | None) -> Floats:
         """A path for each row of `shocks`: each value is its one-step forecast plus its shock."""
-        paths = np.empty_like(shocks)
-        for path, path_shocks in zip(paths, shocks, strict=True):
-            current = state
-            for t, shock in enumerate(path_shocks):
-                check_interrupt()
-                row = None if X is None else X[t : t + 1]
-                path[t] = self._peek(current, row) + shock
-                current = self._advance(current, path[t : t + 1], row)[1]
-        return paths
+        return self._step_paths(state, shocks, X, UNDATED)
 
     def _extend(self, state: Any, h: int, X: Floats | None) -> Floats:
         """The next `h` values with zero disturbances."""
@@ -95,24 +131,74 @@ class Forecaster(Estimator, ABC):
         """What was learnt, for `summary`."""
         return ""
 
+    # The same with the calendar of the rows. These are the ones that the base and wrappers call,
+    # and that a `DatedForecaster` writes.
+
+    def _learn_dated(self, y: Floats, X: Floats | None, calendar: Calendar) -> Any:
+        return self._learn(y, X)
+
+    def _advance_dated(
+        self, state: Any, y: Floats, X: Floats | None, calendar: Calendar
+    ) -> tuple[Floats, Any]:
+        return self._advance(state, y, X)
+
+    def _simulate_dated(
+        self, state: Any, shocks: Floats, X: Floats | None, calendar: Calendar
+    ) -> Floats:
+        return self._simulate(state, shocks, X)
+
+    def _extend_dated(self, state: Any, h: int, X: Floats | None, calendar: Calendar) -> Floats:
+        return self._extend(state, h, X)
+
+    # What our own models may write as well.
+
+    def _learn_and_advance(self, y: Floats, X: Floats | None, calendar: Calendar) -> TrainingRun:
+        """A shortcut for a model that has run over `y` already by the time it has learnt."""
+        start = self._learn_dated(y, X, calendar)
+        answer = self._advance_dated(start, y, X, calendar)
+        if not isinstance(answer, tuple) or getattr(answer[0], "shape", None) != y.shape:
+            raise TypeError(
+                f"{type(self).__name__}._advance must return a NumPy array with a forecast for "
+                f"each of the {len(y)} values, and the next state, but gave {answer!r:.80}"
+            )
+        return TrainingRun(start, *answer)
+
+    def _forecast_many(self, series: ManySeries, levels: tuple[float, ...]) -> ManyForecasts | None:
+        """A shortcut that gives what `_fit_values` and `_predict_values` would on each series.
+
+        The model need not be fitted, and does not change. None means that there is no shortcut.
+        """
+        return None
+
+    def _doubts(self, state: Any, h: int, X: Floats | None, calendar: Calendar) -> list[str]:
+        """Why the next `h` forecasts may be unsound: each a cause and its cure."""
+        return []
+
     def _held_out_errors(self) -> Floats:
         """Consecutive one-step errors like those to come. By default they cost a few refits."""
         return held_out_errors(self)
 
-    def _sample_paths(self, state: Any, h: int, X: Floats | None, widen: float = 1.0) -> Floats:
+    def _sample_paths(
+        self, state: Any, h: int, X: Floats | None, calendar: Calendar, widen: float = 1.0
+    ) -> Floats:
         """Possible futures, paths by steps, under errors `widen` times the model's own."""
         errors = getattr(self, "_cached_errors", None)
         if errors is None:
             errors = self._cached_errors = self._held_out_errors()
         n_paths = N_SLOW_PATHS if type(self)._simulate is Forecaster._simulate else N_PATHS
-        return self._simulate(state, draw_shocks(widen * errors, n_paths, h), X)
+        return self._simulate_dated(state, draw_shocks(widen * errors, n_paths, h), X, calendar)
 
     def _bounds(
-        self, mean: Floats, levels: tuple[float, ...], X: Floats | None
+        self,
+        state: Any,
+        mean: Floats,
+        levels: tuple[float, ...],
+        X: Floats | None,
+        calendar: Calendar,
     ) -> tuple[Floats, Floats]:
         """The lower and the upper bounds around `mean`, levels by steps."""
         h = min(len(mean), MAX_SIMULATED_STEPS)
-        paths = self._sample_paths(self._state, h, None if X is None else X[:h])
+        paths = self._sample_paths(state, h, None if X is None else X[:h], calendar[:h])
         return quantile_bounds(paths, mean, levels)
 
     # What a subclass calls.
@@ -124,49 +210,98 @@ class Forecaster(Estimator, ABC):
                 "pass a longer series or use a smaller model"
             )
 
-    def _fit_part(self, part: Part, y: Floats, X: Floats | None) -> Part:
+    def _fit_part(
+        self, part: Part, y: Floats, X: Floats | None, calendar: Calendar = UNDATED
+    ) -> Part:
         """A fitted copy of a model inside this one."""
         fitted = clone(part)
         if self._implied_season > 1:
             fitted._implied_season = self._implied_season
-        return fitted._fit(y, X)
+        return fitted._fit(y, X, calendar)
 
-    def _fit(self, y: Floats, X: Floats | None) -> Self:
+    def _fit(self, y: Floats, X: Floats | None, calendar: Calendar = UNDATED) -> Self:
         """Fit a new model on checked, finite arrays."""
         self._require_length(y, 1)
-        answer = self._advance(self._learn(y, X), y, X)
-        if not isinstance(answer, tuple) or getattr(answer[0], "shape", None) != y.shape:
-            raise TypeError(
-                f"{type(self).__name__}._advance must return a NumPy array with a forecast for "
-                f"each of the {len(y)} values, and the next state, but gave {answer!r:.80}"
-            )
-        self.fitted_values_, self._state = answer
+        self._start, self.fitted_values_, self._state = self._learn_and_advance(y, X, calendar)
         self.residuals_ = y - self.fitted_values_
         self._history = y[-HISTORY_LENGTH:].copy()
         self._training = (self._history, None if X is None else X[-HISTORY_LENGTH:].copy())
         self._n_seen = len(y)
+        if calendar is not UNDATED:
+            self._training_calendar = calendar[np.arange(len(y) - len(self._history), len(y))]
+            if calendar.observed is not None:
+                self.residuals_[~calendar.observed] = np.nan
         if X is not None:
             self._last_regressors = X[-1].copy()
         return self
 
-    def _fit_values(self, y: Floats, X: Floats | None, missing: str, season: int = 1) -> Self:
-        """Fit a new model on checked arrays that may have gaps, and the season of their dates."""
+    # What frames, backtests and adapters call. The arrays are checked, have a row for each step,
+    # and hold NaN in their gaps. The calendar has the same rows.
+
+    def _fit_values(
+        self,
+        y: Floats,
+        X: Floats | None,
+        missing: str,
+        season: int = 1,
+        calendar: Calendar = UNDATED,
+    ) -> Self:
+        """Fit a new model. `season` is the season length of the dates."""
         if X is not None:
             self._require_regressors_usable()
         if season > 1:
             self._implied_season = season
         if missing != "raise":
             self._missing = missing
-        values, kept = close_gaps(y, missing)
-        if X is not None and missing != "raise":
-            X = carry_forward(X, np.nan)[slice(None) if kept is None else kept]
-        self._fit(values, X)
+        rows = self._close_gaps(y, X, calendar, np.nan)
+        self._fit(*rows.closed())
         self._require_finite(self.fitted_values_, start=_count_leading_nan(self.fitted_values_))
-        if values is not y:
-            if kept is not None:
-                self.fitted_values_ = spread(self.fitted_values_, kept, len(y))
-            self.residuals_ = y - self.fitted_values_
+        if rows.kept is not None:
+            self.fitted_values_ = spread(self.fitted_values_, rows.kept, len(y))
+            self.residuals_ = spread(self.residuals_, rows.kept, len(y))
             self._n_seen = len(y)
+        return self
+
+    def _predict_values(
+        self,
+        h: int,
+        X: Floats | None,
+        levels: tuple[float, ...] = (),
+        calendar: Calendar = UNDATED,
+    ) -> Prediction:
+        """The next `h` values. It issues no warning, so any thread may call it."""
+        mean = self._require_finite(self._extend_dated(self._state, h, X, calendar))
+        doubts = self._doubts(self._state, h, X, calendar)
+        if not levels:
+            return Prediction(mean, (), (), doubts)
+        with np.errstate(all="ignore"):
+            lower, upper = self._bounds(self._state, mean, levels, X, calendar)
+        lower, upper = settle_bounds(lower, upper, mean, self._history.min() >= 0)
+        return Prediction(mean, self._require_finite(lower), self._require_finite(upper), doubts)
+
+    def _one_step_values(self, y: Floats, X: Floats | None, calendar: Calendar = UNDATED) -> Floats:
+        """The one-step forecast of each row that follows the history, gaps included."""
+        rows = self._close_gaps(y, X, calendar, self._history[-1])
+        if rows.kept is not None:
+            return self._require_finite(self._one_step_over_gaps(rows))
+        forecasts = self._advance_dated(self._state, *rows.closed())[0] if len(y) else y
+        return self._require_finite(forecasts)
+
+    def _update_values(
+        self, y: Floats, X: Floats | None, calendar: Calendar = UNDATED, **changes: Any
+    ) -> Self:
+        """Move the end of the history past `y`, and set the attributes in `changes`."""
+        rows = self._close_gaps(y, X, calendar, self._history[-1])
+        closed = rows.closed()
+        changes["_n_seen"] = self._n_seen + len(y)
+        if len(values := closed[0]):
+            changes["_state"] = self._advance_dated(self._state, *closed)[1]
+            history = np.concatenate((self._history, values[-HISTORY_LENGTH:]))
+            changes["_history"] = history[-HISTORY_LENGTH:]
+        if len(y) and rows.X is not None:
+            changes["_last_regressors"] = rows.X[-1].copy()
+        # All at once, so that an error or Ctrl-C changes nothing.
+        vars(self).update(changes)
         return self
 
     # What a user calls.
@@ -181,7 +316,8 @@ class Forecaster(Estimator, ABC):
         # A failed or interrupted fit must leave this model as it was.
         params = self.get_params(deep=False)
         trained = type(self)(**params)
-        trained._fit_values(series.y, series.X, missing, series.season_length)
+        calendar = series.calendar if trained._uses_calendar else UNDATED
+        trained._fit_values(series.y, series.X, missing, series.season_length, calendar)
         trained._recipe = params
         if X is not None:
             trained._regressor_names = _inputs.column_names(X)
@@ -200,49 +336,36 @@ class Forecaster(Estimator, ABC):
         levels = check_levels(level)
         rows = None if X is None else _inputs.read_regressors(X, h)
         self._check_regressors(X, rows)
-        timeline = self._timeline
-        if timeline is None:
-            index = np.arange(self._n_seen, self._n_seen + h)
+        if (timeline := self._timeline) is None:
+            index, calendar = np.arange(self._n_seen, self._n_seen + h), UNDATED
         else:
-            index = timeline.to_index(_inputs.times_ahead(timeline, h, X))
-        mean = self._require_finite(self._extend(self._state, h, rows))
+            times = _inputs.times_ahead(timeline, h, X)
+            index, calendar = timeline.to_index(times), self._calendar_at(timeline, times)
+        mean, lows, highs, doubts = self._predict_values(h, rows, levels, calendar)
         forecast = Forecast(mean, {}, {}, index=index, _history=self._history, _timeline=timeline)
         if levels:
-            with np.errstate(all="ignore"):
-                lower, upper = self._bounds(mean, levels, rows)
-            lower, upper = settle_bounds(lower, upper, mean, self._history.min() >= 0)
-            forecast.lower.update(zip(levels, self._require_finite(lower), strict=True))
-            forecast.upper.update(zip(levels, self._require_finite(upper), strict=True))
+            forecast.lower.update(zip(levels, lows, strict=True))
+            forecast.upper.update(zip(levels, highs, strict=True))
+        for doubt in doubts:
+            warnings.warn(doubt, ForecastWarning, stacklevel=2)
         return forecast
 
     def one_step(self, y_new: Any, X: Any = None) -> Floats:
         """Forecast each y_new[t] from all that came before it. The model does not change."""
         series = self._read_continuation(y_new, X)
-        values, kept = close_gaps(series.y, self._missing, self._history[-1])
-        if kept is None:
-            forecasts = self._advance(self._state, values, series.X)[0] if len(values) else values
-        else:
-            forecasts = self._one_step_over_gaps(series.y, series.X)
-        return self._require_finite(series.as_given(forecasts))
+        calendar = series.calendar if self._timeline and self._uses_calendar else UNDATED
+        return series.as_given(self._one_step_values(series.y, series.X, calendar))
 
     def update(self, y_new: Any, X: Any = None) -> Self:
         """Move the end of the history past `y_new`, one value or several, without refitting."""
         series = self._read_continuation(y_new, X)
-        values, kept = close_gaps(series.y, self._missing, self._history[-1])
-        changes: dict[str, Any] = {"_n_seen": self._n_seen + len(series.y)}
-        if len(values):
-            rows = series.X if kept is None or series.X is None else series.X[kept]
-            changes["_state"] = self._advance(self._state, values, rows)[1]
-            history = np.concatenate((self._history, values[-HISTORY_LENGTH:]))
-            changes["_history"] = history[-HISTORY_LENGTH:]
-        if len(series.y) and series.X is not None:
-            changes["_last_regressors"] = series.X[-1].copy()
-        if len(series.y) and (timeline := self._timeline) is not None:
-            times = timeline.next_times(len(series.y)) if series.times is None else series.times
-            changes["_timeline"] = timeline.extended(times, kept, HISTORY_LENGTH)
-        # All at once, so that an error or Ctrl-C changes nothing.
-        vars(self).update(changes)
-        return self
+        if (timeline := self._timeline) is None or len(series.y) == 0:
+            return self._update_values(series.y, series.X)
+        times = timeline.next_times(len(series.y)) if series.times is None else series.times
+        kept = close_gaps(series.y, self._missing, self._history[-1])[1]
+        moved = timeline.extended(times, kept, HISTORY_LENGTH)
+        calendar = self._calendar_at(timeline, times)
+        return self._update_values(series.y, series.X, calendar, _timeline=moved)
 
     def summary(self) -> str:
         """The rules, coefficients or weights that were learnt, as text."""
@@ -257,20 +380,39 @@ class Forecaster(Estimator, ABC):
 
     # The rest.
 
-    def _peek(self, state: Any, row: Floats | None) -> float:
+    def _calendar_at(self, timeline: Timeline, times: Times) -> Calendar:
+        return timeline.calendar(times) if self._uses_calendar else UNDATED
+
+    def _close_gaps(self, y: Floats, X: Floats | None, calendar: Calendar, last: float) -> Rows:
+        return treat_gaps(y, X, calendar, self._missing, last, self._last_regressors)
+
+    def _step_paths(
+        self, state: Any, shocks: Floats, X: Floats | None, calendar: Calendar
+    ) -> Floats:
+        paths = np.empty_like(shocks)
+        for path, path_shocks in zip(paths, shocks, strict=True):
+            current = state
+            for t, shock in enumerate(path_shocks):
+                check_interrupt()
+                row, place = None if X is None else X[t : t + 1], calendar[t : t + 1]
+                path[t] = self._peek(current, row, place) + shock
+                current = self._advance_dated(current, path[t : t + 1], row, place)[1]
+        return paths
+
+    def _peek(self, state: Any, row: Floats | None, place: Calendar) -> float:
         """The next forecast. It does not depend on the value that it forecasts, so any will do."""
-        forecast: float = self._advance(state, self._history[-1:], row)[0][0]
+        forecast: float = self._advance_dated(state, self._history[-1:], row, place)[0][0]
         return forecast
 
-    def _one_step_over_gaps(self, y: Floats, X: Floats | None) -> Floats:
+    def _one_step_over_gaps(self, rows: Rows) -> Floats:
         """A value that is dropped gets its forecast too, but leaves the state as it was."""
-        forecasts, state, start = np.empty_like(y), self._state, 0
-        for gap in [*np.flatnonzero(np.isnan(y)), len(y)]:
+        forecasts, state, start = np.empty_like(rows.y), self._state, 0
+        for gap in [*np.flatnonzero(np.isnan(rows.y)), len(rows.y)]:
             if start < gap:
-                rows = None if X is None else X[start:gap]
-                forecasts[start:gap], state = self._advance(state, y[start:gap], rows)
-            if gap < len(y):
-                forecasts[gap] = self._peek(state, None if X is None else X[gap : gap + 1])
+                run = rows.part(slice(start, gap))
+                forecasts[start:gap], state = self._advance_dated(state, *run)
+            if gap < len(rows.y):
+                forecasts[gap] = self._peek(state, *rows.part(slice(gap, gap + 1))[1:])
             start = gap + 1
         return forecasts
 
@@ -278,8 +420,6 @@ class Forecaster(Estimator, ABC):
         self._require_fitted()
         series = _inputs.read_continuation(y_new, X, self._missing, self._timeline)
         self._check_regressors(X, series.X)
-        if series.X is not None and self._last_regressors is not None:
-            return series._replace(X=carry_forward(series.X, self._last_regressors))
         return series
 
     def _require_fitted(self) -> None:
@@ -307,6 +447,16 @@ class Forecaster(Estimator, ABC):
                 "forecast fewer steps, difference or rescale y, or use a simpler model"
             )
         return values
+
+
+def defined_later(cls: type, names: Iterable[str], than: str) -> bool:
+    """Whether `cls` has one of `names` from a class that overrides the one it has `than` from."""
+    for each in cls.__mro__:
+        if than in vars(each):
+            return False
+        if not vars(each).keys().isdisjoint(names):
+            return True
+    return False
 
 
 def _count_leading_nan(values: Floats) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,9 @@ N_PATHS = 999
 N_SLOW_PATHS = 199
 # Past this step the bounds are extrapolated, which keeps the paths under 8 MB.
 MAX_SIMULATED_STEPS = 1024
+# The bounds through which `paths_within` draws: those of a normal at 0.5, 1, ... 3.5 deviations.
+_DEVIATION_STEP = 0.5
+PATH_LEVELS = tuple(100 * math.erf(k * _DEVIATION_STEP / math.sqrt(2)) for k in range(1, 8))
 
 
 def check_levels(level: Any) -> tuple[float, ...]:
@@ -57,6 +61,27 @@ def draw_shocks(errors: Floats, n_paths: int, h: int) -> Floats:
     share, size = min(1, 2 / n), root_mean_square(errors)
     shocks = np.sqrt(1 - share) * shocks + np.sqrt(share) * size * normal[:, 1:]
     return np.ascontiguousarray(shocks * np.exp(normal[:, :1] / np.sqrt(2 * n) + 1 / (2 * n)))
+
+
+def respond(shocks: Floats, response: Floats) -> Floats:
+    """The paths that rows of `shocks` cause, where `response` is the path after one unit."""
+    steps = np.arange(len(response))
+    effects: Floats = shocks @ np.triu(response[steps - steps[:, None]])
+    return effects
+
+
+def paths_within(lower: Floats, upper: Floats, response: Floats) -> Floats:
+    """Paths around 0 whose quantiles are these bounds at `PATH_LEVELS`, step by step."""
+    h, n_levels = len(response), len(lower)
+    half = np.random.default_rng(0).standard_normal((h, N_PATHS // 2)).T
+    half /= np.sqrt((half**2).mean(axis=0))
+    normal = respond(np.vstack([half, -half, np.zeros(h)]), response)
+    places = n_levels + normal / (_DEVIATION_STEP * np.sqrt((response**2).cumsum()))
+    below = np.clip(places, 0, 2 * n_levels - 1).astype(np.int64)
+    knots, steps = np.vstack([lower[::-1], np.zeros(h), upper]), np.arange(h)
+    low, high = knots[below, steps], knots[below + 1, steps]
+    paths: Floats = low + np.clip(places - below, 0, 1) * (high - low)
+    return paths
 
 
 def quantile_bounds(

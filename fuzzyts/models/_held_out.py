@@ -13,6 +13,7 @@ import numpy as np
 from fuzzyts._estimator import Estimator
 from fuzzyts._typing import Floats
 from fuzzyts.models._bounds import root_mean_square
+from fuzzyts.models._rows import Rows
 
 if TYPE_CHECKING:
     from fuzzyts.models._base import Forecaster
@@ -25,14 +26,15 @@ def held_out_errors(model: Forecaster) -> Floats:
     """From refits on the start of the training data, unless the latest residuals are larger."""
     y, X = model._training
     template = type(model)(**_seeded(model._recipe or model.get_params(deep=False)))
-    errors = []
+    rows, errors = Rows(y, X, model._training_calendar), []
     for start, end in pairwise(sorted({round(cut * len(y)) for cut in _CUTS})):
-        before, after = (None, None) if X is None else (X[:start], X[start:end])
+        actual, regressors, calendar = rows.part(slice(start, end))
         try:
-            refit = model._fit_part(template, y[:start], before)
-            errors.append(y[start:end] - refit._advance(refit._state, y[start:end], after)[0])
+            refit = model._fit_part(template, *rows.part(slice(start)))
+            misses = actual - refit._advance_dated(refit._state, actual, regressors, calendar)[0]
         except ValueError:
             continue
+        errors.append(misses if calendar.observed is None else misses[calendar.observed])
     held_out = _finite(np.concatenate([[], *errors]))
     # A refit can be luckier: past the range that it knows, a rule table repeats the last value.
     residuals = _finite(model.residuals_[-len(y) :])[-len(held_out) :]

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from fuzzyts._dates._places import Calendar
 from fuzzyts._kernels import _season
 from fuzzyts._limits import MAX_LAG
-from fuzzyts._typing import Floats
+from fuzzyts._typing import Floats, Ints
 from fuzzyts._validation import check_choice, check_int
 from fuzzyts.transforms._base import Context, Transform, require_positive
 
+_FILLING_ROUNDS = 3
 _CURE = 'use kind="additive"'
 
 
@@ -20,6 +22,10 @@ class Deseasonalize(Transform):
     series that is not yet transformed. The indices are shrunk, to nothing if there is no evidence
     of a season. The state is the phase of the next value.
     """
+
+    _uses_calendar = True
+    # The slot of the calendar at which the phase is 0. None if the training values had no dates.
+    _first_slot: int | None = None
 
     def __init__(self, season_length: int | None = None, kind: str = "auto") -> None:
         self.season_length = season_length
@@ -41,22 +47,29 @@ class Deseasonalize(Transform):
         # Whether logarithms or differences happen to be positive depends on the units.
         by_default = kind == "auto" and context.is_first and bool(y.min() > 0)
         self.multiplicative_ = kind == "multiplicative" or by_default
-        effects = np.empty(length)
-        _season.find_effects(np.log(y) if self.multiplicative_ else y, effects)
+        calendar = context.calendar
+        if calendar.slots is not None:
+            self._first_slot = int(calendar.slots[0])
+        places = self._places(0, len(y), calendar)
+        known = places >= 0 if calendar.observed is None else (places >= 0) & calendar.observed
+        z = np.log(y) if self.multiplicative_ else y
+        effects = _find_effects(z[known], places[known], length)
         self.indices_ = np.exp(effects) if self.multiplicative_ else effects
         return 0
 
-    def _apply(self, state: int, y: Floats) -> tuple[Floats, int]:
-        indices = self._from_phase(state, len(y))
-        adjusted = y / indices if self.multiplicative_ else y - indices
-        return adjusted, (state + len(y)) % len(self.indices_)
+    def _apply(self, state: int, y: Floats, calendar: Calendar) -> tuple[Floats, int]:
+        phases = self._phases(state, len(y), calendar)
+        adjusted = y / self.indices_[phases] if self.multiplicative_ else y - self.indices_[phases]
+        return adjusted, (int(phases[-1]) + 1) % len(self.indices_) if len(y) else state
 
-    def _restore_paths(self, state: int, paths: Floats) -> Floats:
-        indices = self._from_phase(state, paths.shape[1])
+    def _restore_paths(self, state: int, paths: Floats, calendar: Calendar) -> Floats:
+        indices = self.indices_[self._phases(state, paths.shape[1], calendar)]
         return paths * indices if self.multiplicative_ else paths + indices
 
-    def _slope(self, state: int, y: Floats) -> Floats | float:
-        return 1 / self._from_phase(state, len(y)) if self.multiplicative_ else 1.0
+    def _slope(self, state: int, y: Floats, calendar: Calendar) -> Floats | float:
+        if not self.multiplicative_:
+            return 1.0
+        return 1 / self.indices_[self._phases(state, len(y), calendar)]
 
     def _count_estimates(self) -> float:
         return len(self.indices_) - 1 if np.ptp(self.indices_) else 0
@@ -65,7 +78,31 @@ class Deseasonalize(Transform):
         action = "divides by" if self.multiplicative_ else "subtracts"
         return f"Deseasonalize: {action} {np.array2string(self.indices_, precision=4)}"
 
-    def _from_phase(self, phase: int, count: int) -> Floats:
+    def _phases(self, phase: int, count: int, calendar: Calendar) -> Ints:
         if len(self.indices_) == 0:
             raise ValueError("indices_ was emptied after fit: fit again")
-        return self.indices_[np.arange(phase, phase + count) % len(self.indices_)]
+        return self._places(phase, count, calendar) % len(self.indices_)
+
+    def _places(self, phase: int, count: int, calendar: Calendar) -> Ints:
+        if calendar.slots is None or self._first_slot is None:
+            return np.arange(phase, phase + count)
+        return calendar.slots - self._first_slot
+
+
+def _find_effects(z: Floats, places: Ints, length: int) -> Floats:
+    """The effect of each phase. A place without a value gets the level there plus its effect."""
+    effects = np.zeros(length)
+    if len(z) == 0:
+        return effects
+    grid = np.full(places.max() + 1, np.nan)
+    grid[places] = z
+    holes, known = np.flatnonzero(np.isnan(grid)), np.flatnonzero(~np.isnan(grid))
+    if len(holes):
+        counts = np.bincount(known % length, minlength=length).clip(1)
+        effects = np.bincount(known % length, grid[known] - z.mean(), length) / counts
+    for _ in range(_FILLING_ROUNDS if len(holes) else 1):
+        if len(holes):
+            levels = np.interp(holes, known, grid[known] - effects[known % length])
+            grid[holes] = levels + effects[holes % length]
+        _season.find_effects(grid, effects)
+    return effects

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from fuzzyts._dates._places import Calendar
 from fuzzyts._limits import MAX_LAG
 from fuzzyts._typing import Floats
 from fuzzyts._validation import check_int
@@ -12,6 +13,8 @@ from fuzzyts.transforms._base import Context, Transform
 
 class Difference(Transform):
     """z[t] = y[t] - y[t - lag]. The state is the last `lag` values, NaN before there are any."""
+
+    _is_pointwise = False
 
     def __init__(self, lag: int = 1) -> None:
         self.lag = lag
@@ -25,17 +28,19 @@ class Difference(Transform):
             )
         return np.full(lag, np.nan)
 
-    def _apply(self, state: Floats, y: Floats) -> tuple[Floats, Floats]:
+    def _apply(self, state: Floats, y: Floats, calendar: Calendar) -> tuple[Floats, Floats]:
         joined = np.concatenate([state, y])
         changes = y - joined[: len(y)]
         return changes[np.count_nonzero(np.isnan(state)) :], joined[len(y) :].copy()
 
-    def _restore_forecasts(self, state: Floats, y: Floats, forecasts: Floats) -> Floats:
+    def _restore_forecasts(
+        self, state: Floats, y: Floats, forecasts: Floats, calendar: Calendar
+    ) -> Floats:
         restored = np.concatenate([state, y])[: len(y)]
         restored[len(y) - len(forecasts) :] += forecasts
         return restored
 
-    def _restore_paths(self, state: Floats, paths: Floats) -> Floats:
+    def _restore_paths(self, state: Floats, paths: Floats, calendar: Calendar) -> Floats:
         n_paths, h = paths.shape
         lag = min(len(state), h)
         # In rows of one lag each, below the state, the sums run down the columns.

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from fuzzyts._dates._places import Calendar
 from fuzzyts._typing import Floats
 from fuzzyts._validation import check_float
 from fuzzyts.transforms._base import Context, Transform, require_positive
@@ -23,14 +24,14 @@ class Log(Transform):
     def _learn(self, y: Floats, context: Context) -> None:
         return None
 
-    def _apply(self, state: None, y: Floats) -> tuple[Floats, None]:
+    def _apply(self, state: None, y: Floats, calendar: Calendar) -> tuple[Floats, None]:
         require_positive(y, self, _CURE)
         return np.log(y), None
 
-    def _restore_paths(self, state: None, paths: Floats) -> Floats:
+    def _restore_paths(self, state: None, paths: Floats, calendar: Calendar) -> Floats:
         return np.exp(paths)
 
-    def _slope(self, state: None, y: Floats) -> Floats:
+    def _slope(self, state: None, y: Floats, calendar: Calendar) -> Floats:
         return 1 / y
 
 
@@ -52,17 +53,17 @@ class BoxCox(Transform):
         else:
             self.power_ = check_float(self.power, "power", at_least=-2, at_most=2)
 
-    def _apply(self, state: None, y: Floats) -> tuple[Floats, None]:
+    def _apply(self, state: None, y: Floats, calendar: Calendar) -> tuple[Floats, None]:
         require_positive(y, self, _CURE)
         logs = np.log(y / self.scale_)
         return (np.expm1(self.power_ * logs) / self.power_ if self.power_ else logs), None
 
-    def _restore_paths(self, state: None, paths: Floats) -> Floats:
+    def _restore_paths(self, state: None, paths: Floats, calendar: Calendar) -> Floats:
         # No y maps past -1 / power, so a path that goes there stays at the limit.
         logs = np.log1p(np.maximum(self.power_ * paths, -1)) / self.power_ if self.power_ else paths
         return self.scale_ * np.exp(logs)
 
-    def _slope(self, state: None, y: Floats) -> Floats:
+    def _slope(self, state: None, y: Floats, calendar: Calendar) -> Floats:
         return np.where(y > 0, (y / self.scale_) ** (self.power_ - 1), 1.0) / self.scale_
 
     def _describe(self) -> str:
@@ -75,13 +76,13 @@ class SignedRoot(Transform):
     def _learn(self, y: Floats, context: Context) -> None:
         return None
 
-    def _apply(self, state: None, y: Floats) -> tuple[Floats, None]:
+    def _apply(self, state: None, y: Floats, calendar: Calendar) -> tuple[Floats, None]:
         return np.sign(y) * np.sqrt(np.abs(y)), None
 
-    def _restore_paths(self, state: None, paths: Floats) -> Floats:
+    def _restore_paths(self, state: None, paths: Floats, calendar: Calendar) -> Floats:
         return paths * np.abs(paths)
 
-    def _slope(self, state: None, y: Floats) -> Floats:
+    def _slope(self, state: None, y: Floats, calendar: Calendar) -> Floats:
         return 0.5 / np.sqrt(np.where(y == 0, np.inf, np.abs(y)))
 
 
