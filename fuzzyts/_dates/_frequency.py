@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fuzzyts._dates import _calendar as calendar
+from fuzzyts._dates import _offsets
 from fuzzyts._dates._calendar import DAY, days, months, time_of_day
+from fuzzyts._dates._digits import from_digits, to_digits
 from fuzzyts._dates._zones import to_intended_wall, to_utc, to_wall
 from fuzzyts._typing import Ints, Mask, Times
 
@@ -39,9 +42,11 @@ class Frequency(NamedTuple):
     half-month  half months, the second of which begins on the day `anchor`
     month       months, on the day `anchor` (see `_calendar`)
     trading     the days of `weekmask`, less holidays; in each, any `slots`, in nanoseconds
+    offset      steps of the pandas `offset` (see `_offsets`), numbered from the second `anchor`
 
     The rule holds on the wall clock of `zone`. A rule in elapsed time has no zone. `holidays` are
-    the ones known in advance, as days since 1970.
+    the ones known in advance, as days since 1970. With `digits`, the times are integers that spell
+    their dates, such as 201912.
     """
 
     kind: str
@@ -51,6 +56,8 @@ class Frequency(NamedTuple):
     slots: tuple[int, ...] = ()
     holidays: tuple[int, ...] = ()
     zone: str | None = None
+    offset: str | None = None
+    digits: int = 0
 
     @property
     def is_trading(self) -> bool:
@@ -59,6 +66,8 @@ class Frequency(NamedTuple):
     @property
     def season_length(self) -> int:
         """The steps in the shortest natural cycle, or 1 if there is none."""
+        if self.offset is not None:
+            return _offsets.step_and_season(self.offset, self.anchor)[1]
         if self.is_trading:
             return len(self.slots) or self.weekmask.count("1")
         cycles = {
@@ -72,6 +81,8 @@ class Frequency(NamedTuple):
         return next((length for length in whole if 1 < length <= 1440), 1)
 
     def __str__(self) -> str:
+        if self.offset is not None:
+            return f"steps of {_offsets.read_offset(self.offset).freqstr}"
         if self.is_trading:
             return "trading hours" if self.slots else "trading days"
         if (self.kind, self.step) in _NAMES:
@@ -82,9 +93,25 @@ class Frequency(NamedTuple):
             count //= _CLOCK_UNITS[unit]
         return f"every {unit}" if count == 1 else f"every {count} {unit}s"
 
-    def steps(self, earlier: Times, later: Times) -> Ints:
-        """How many steps lead from each time to the other; at most 0 if no whole number does."""
-        earlier, later = to_wall(earlier, self.zone), to_wall(later, self.zone)
+    def wall(self, times: Times) -> Times:
+        """The times as dates on the clock on which the rule holds."""
+        return from_digits(times, self.digits) if self.digits else to_wall(times, self.zone)
+
+    def steps(self, earlier: Times, later: Times, across_holidays: bool = True) -> Ints:
+        """How many steps lead from each time to the other; at most 0 if no whole number does.
+
+        `across_holidays` counts a few absent trading days as a holiday, and so as one step.
+        """
+        first, second = self.wall(earlier), self.wall(later)
+        steps = self._wall_steps(first, second, across_holidays)
+        if self.digits:
+            steps *= to_digits(first, self.digits) == earlier
+            steps *= to_digits(second, self.digits) == later
+        return steps
+
+    def _wall_steps(self, earlier: Times, later: Times, across_holidays: bool) -> Ints:
+        if self.offset is not None:
+            return _offsets.count_steps(self.offset, _seconds(earlier), _seconds(later))
         match self.kind:
             case "integer":
                 return _whole(later - earlier, self.step)
@@ -100,16 +127,18 @@ class Frequency(NamedTuple):
                 return second - first
             case "month":
                 return _whole((months(later) - months(earlier)).view(np.int64), self.step)
-        return self._trading_steps(earlier, later)
+        return self._trading_steps(earlier, later, across_holidays)
 
     def exceptions(self, earlier: Times, later: Times) -> tuple[Mask, Mask]:
         """For trading: whether each step skips an open day, and whether it ends on a closed one."""
-        first, second = days(to_wall(earlier, self.zone)), days(to_wall(later, self.zone))
-        skips = np.busday_count(first + DAY, second, self.weekmask) > 0
+        first, second = days(self.wall(earlier)), days(self.wall(later))
+        skips = np.busday_count(first + DAY, second, busdaycal=self._open_days()) > 0
         return skips, ~np.is_busday(second, self.weekmask)
 
     def shift(self, times: Times, k: Any) -> Times:
         """The times `k` steps later. The two broadcast."""
+        if self.digits:
+            return to_digits(self._shift_wall(self.wall(times), np.asarray(k)), self.digits)
         if self.kind == "integer":
             _require_range(times + np.multiply(k, float(self.step)))
             return np.asarray(times + np.multiply(k, self.step))
@@ -123,6 +152,8 @@ class Frequency(NamedTuple):
         return np.asarray(moved + (wall - coarse), times.dtype)
 
     def _shift_wall(self, wall: Times, k: Ints) -> Times:
+        if self.offset is not None:
+            return _offsets.take_steps(self.offset, _seconds(wall), k).astype("M8[s]")
         day: Times
         match self.kind:
             case "clock":
@@ -152,21 +183,34 @@ class Frequency(NamedTuple):
             return np.timedelta64(self.step // 1000, "us")
         return np.timedelta64(self.step, "ns")
 
+    def _open_days(self) -> np.busdaycalendar:
+        return _business_calendar(self.weekmask, self.holidays)
+
     def _open_day(self, wall: Times, k: Ints) -> Times:
-        holidays = np.array(self.holidays, "M8[D]")
-        day: Times = np.busday_offset(days(wall), k, "backward", self.weekmask, holidays)
+        day: Times = np.busday_offset(days(wall), k, "backward", busdaycal=self._open_days())
         return np.where(k == 0, days(wall), day)
 
     def _slot(self, wall: Times) -> Ints:
         """The last slot that has begun."""
         return np.searchsorted(np.array(self.slots, "m8[ns]"), time_of_day(wall), "right") - 1
 
-    def _trading_steps(self, earlier: Times, later: Times) -> Ints:
+    def _trading_steps(self, earlier: Times, later: Times, across_holidays: bool) -> Ints:
         first, second = days(earlier), days(later)
-        skipped = np.busday_count(first + DAY, second, self.weekmask)
-        across_days = np.where(skipped > LONGEST_HOLIDAY, skipped * (len(self.slots) or 1) + 1, 1)
+        skipped = np.busday_count(first + DAY, second, busdaycal=self._open_days())
         within_day = self._slot(later) - self._slot(earlier)
+        across_days = (skipped + 1) * (len(self.slots) or 1) + within_day
+        if across_holidays:
+            across_days = np.where(skipped > LONGEST_HOLIDAY, across_days, 1)
         return np.where(second > first, across_days, np.where(second == first, within_day, 0))
+
+
+@functools.lru_cache(maxsize=16)
+def _business_calendar(weekmask: str, holidays: tuple[int, ...]) -> np.busdaycalendar:
+    return np.busdaycalendar(weekmask, np.array(holidays, "M8[D]"))
+
+
+def _seconds(wall: Times) -> Ints:
+    return np.asarray(wall.astype("M8[s]")).view(np.int64)
 
 
 def _whole(distance: Any, step: Any) -> Ints:

@@ -2,81 +2,148 @@
 
 from __future__ import annotations
 
+import collections
+import contextlib
 from typing import Any
 
 import numpy as np
 
 from fuzzyts._dates import _calendar as calendar
-from fuzzyts._dates._aliases import parse_frequency
+from fuzzyts._dates._aliases import check_freq, parse_frequency
 from fuzzyts._dates._calendar import DAY, days, months, time_of_day, weekday
-from fuzzyts._dates._frequency import DAY_LENGTH, Frequency
+from fuzzyts._dates._closed_days import EVERY_DAY, open_weekdays
+from fuzzyts._dates._digits import DAY_DIGITS, date_digits, from_digits
+from fuzzyts._dates._frequency import DAY_LENGTH, SECOND, Frequency
+from fuzzyts._dates._grid import NO_TIME
+from fuzzyts._dates._offsets import read_offset
 from fuzzyts._dates._zones import to_intended_wall, to_wall
 from fuzzyts._typing import Ints, Times
 
 # Holidays and a few stray rows may break a rule that this share of the dates keeps.
 _MOST = 0.75
+# With missing="zero", one step in this many must have a row.
+_SPARSEST = 100
+
+
+def shared_frequency(
+    times: Times, starts: Ints, zone: str | None = None, freq: Any = None, missing: str = "raise"
+) -> Frequency:
+    """As `infer_frequency`, but neither a missing time nor one erratic series stops it."""
+    if len(undated := np.flatnonzero(times.view(np.int64) == NO_TIME)):
+        times, starts = np.delete(times, undated), starts - np.searchsorted(undated, starts)
+    if len(times) == 0:
+        # There is nothing to forecast, and any rule that suits the type of the times will do.
+        check_freq(freq)
+        return Frequency("day" if times.dtype.kind == "M" else "integer")
+    try:
+        return infer_frequency(times, starts, zone, freq, missing)
+    except ValueError:
+        if freq is not None or times.dtype.kind != "M":
+            raise
+        votes: collections.Counter[Frequency] = collections.Counter()
+        for series in np.split(times, starts[1:]):
+            with contextlib.suppress(ValueError):
+                votes[infer_frequency(series, None, zone, None, missing)] += 1
+        if not votes:
+            raise
+        return votes.most_common(1)[0][0]
 
 
 def infer_frequency(
-    times: Times, starts: Ints | None = None, zone: str | None = None, freq: Any = None
+    times: Times,
+    starts: Ints | None = None,
+    zone: str | None = None,
+    freq: Any = None,
+    missing: str = "raise",
 ) -> Frequency:
     """The one frequency of the series that begin at the rows `starts`, each in ascending order.
 
     `freq` names the step, and then the dates only settle the rest, such as the day of the month.
-    Holes and stray dates are left for `grid_positions` to report.
+    With missing="zero" most rows may be absent. Holes and stray dates are left for `find_steps`.
     """
-    ascending = times[1:] > times[:-1]
-    if starts is not None:
-        ascending[starts[(starts > 0) & (starts < len(times))] - 1] = False
-    pairs = np.flatnonzero(ascending)
-    if freq is not None:
-        return _complete(freq, times, zone)
-    if times.dtype.kind != "M":
-        return Frequency("integer", int(_usual(np.diff(times)[pairs])) if len(pairs) else 1)
+    named = None if freq is None else parse_frequency(freq)
+    dated = times.dtype.kind == "M"
+    plain_numbers = named is not None and named.kind == "integer"
+    if not dated and not plain_numbers and (digits := date_digits(times)):
+        if named is None and np.ptp(times) == 0:
+            return Frequency("integer")
+        found = infer_frequency(from_digits(times, digits), starts, None, freq, missing)
+        if found.kind == "month" or (digits == DAY_DIGITS and found.kind != "clock"):
+            return found._replace(digits=digits)
+    if named is not None:
+        if plain_numbers == dated:
+            raise ValueError(
+                f"freq={freq!r} does not suit times of type {times.dtype}: leave it out"
+            )
+        return _complete(named, times, starts, zone)
+
+    pairs, sparse = _neighbours(times, starts), missing == "zero"
+    if not dated:
+        return Frequency("integer", int(_usual(np.diff(times)[pairs], sparse)) if len(pairs) else 1)
     if len(pairs) == 0:
         raise ValueError("one date does not tell the frequency: set freq, or pass the values alone")
 
     wall = to_intended_wall(times, zone)
     steadiness = _share_at_one_time_of_day(wall, pairs)
     if zone is not None and _share_at_one_time_of_day(times, pairs) > max(steadiness, _MOST):
-        return infer_frequency(times, starts)
-    found = _by_calendar(wall, pairs, zone) if steadiness >= _MOST else None
-    found = found or _by_clock(times, wall, pairs, zone) or _by_calendar(wall, pairs, zone)
-    if found is None:
+        return infer_frequency(times, starts, missing=missing)
+    rule = _by_calendar(wall, pairs, zone, sparse) if steadiness >= _MOST else None
+    rule = rule or _by_clock(times, wall, pairs, zone, sparse)
+    rule = rule or _by_calendar(wall, pairs, zone, sparse=False)
+    if rule is None:
         raise ValueError(
             "the dates follow no regular frequency: resample the series, or pass the values "
             "alone to treat them as consecutive steps"
         )
-    return found
+    return rule
 
 
-def _complete(freq: Any, times: Times, zone: str | None) -> Frequency:
-    freq = getattr(freq, "freqstr", freq)
-    named = parse_frequency(freq)
-    if named is None:
-        raise ValueError(
-            f"freq must be a name such as 'h', 'D', 'B', 'W', 'MS', 'QE', 'YS' or '15min', "
-            f"got {freq!r}: leave it out to have it read from the dates"
-        )
-    if (named.kind == "integer") != (times.dtype.kind != "M"):
-        raise ValueError(f"freq={freq!r} does not suit times of type {times.dtype}: leave it out")
+def _neighbours(times: Times, starts: Ints | None) -> Ints:
+    """The rows that a later time of the same series follows."""
+    ascending = times[1:] > times[:-1]
+    if starts is not None:
+        ascending[starts[(starts > 0) & (starts < len(times))] - 1] = False
+    return np.flatnonzero(ascending)
+
+
+def _complete(named: Frequency, times: Times, starts: Ints | None, zone: str | None) -> Frequency:
     if named.kind in ("integer", "clock"):
         return named
-    if named.kind == "month" and len(times):
-        if freq.lstrip("0123456789").startswith("B"):
-            at_start = freq.partition("-")[0].endswith("S")
-            anchor = calendar.FIRST_WEEKDAY if at_start else calendar.LAST_WEEKDAY
-        else:
-            anchor = _month_anchor(to_wall(times, zone))
-        named = named._replace(anchor=anchor)
-    return named._replace(zone=zone)
+    named = named._replace(zone=zone)
+    if len(times) == 0:
+        return named
+    if named.offset is not None:
+        named = named._replace(anchor=int(named.wall(times).min().astype("M8[s]").view(np.int64)))
+        return _plain_months(named, times, starts) or named
+    if named.kind == "month" and named.anchor == calendar.OWN_DAY:
+        return named._replace(anchor=_month_anchor(to_wall(times, zone)))
+    if named.slots:
+        # Business hours keep the minutes at which they start.
+        latest = int(time_of_day(named.wall(times[-1:])).astype("m8[ns]").view(np.int64)[0])
+        minutes = (latest - named.slots[0]) % (3600 * SECOND)
+        return named._replace(slots=tuple(slot + minutes for slot in named.slots))
+    return named
+
+
+def _plain_months(named: Frequency, times: Times, starts: Ints | None) -> Frequency | None:
+    """DateOffset(months=1) as months, unless the dates follow it from the 31st down to the 28th."""
+    offset = read_offset(str(named.offset))
+    if type(offset).__name__ != "DateOffset" or offset.kwds.keys() - {"months", "years"}:
+        return None
+    step = offset.n * (offset.kwds.get("months", 0) + 12 * offset.kwds.get("years", 0))
+    wall, pairs = named.wall(times), _neighbours(times, starts)
+    if step < 1 or (
+        calendar.day_of_month(wall).max() > 28 and named.steps(times[pairs], times[pairs + 1]).all()
+    ):
+        return None
+    return Frequency("month", int(step), _month_anchor(wall), zone=named.zone)
 
 
 def _share_at_one_time_of_day(times: Times, pairs: Ints) -> float:
     return float(np.mean(~np.diff(time_of_day(times))[pairs].astype(bool)))
 
 
-def _by_calendar(wall: Times, pairs: Ints, zone: str | None) -> Frequency | None:
+def _by_calendar(wall: Times, pairs: Ints, zone: str | None, sparse: bool) -> Frequency | None:
     """A rule for dates that are a day or more apart."""
     distances = np.diff(days(wall)).view(np.int64)[pairs]
     step = int(_usual(distances))
@@ -87,14 +154,14 @@ def _by_calendar(wall: Times, pairs: Ints, zone: str | None) -> Frequency | None
         same_day = np.diff(calendar.day_of_month(wall))[pairs] == 0
         at_end = calendar.days_to_month_end(wall) == 0
         by_month = np.all(same_day | (at_end[pairs] & at_end[pairs + 1]))
-        if by_month or (np.any(distances % step) and np.mean(apart > 0) >= _MOST):
-            return Frequency("month", int(_usual(apart)), _month_anchor(wall), zone=zone)
+        on_one_day = _month_anchor(wall) != calendar.OWN_DAY if sparse else True
+        if by_month or (np.any(distances % step) and np.mean(apart > 0) >= _MOST and on_one_day):
+            return Frequency("month", int(_usual(apart, sparse)), _month_anchor(wall), zone=zone)
     if step == 1:
-        weekmask = _open_weekdays(wall, pairs)
-        return Frequency("trading" if "0" in weekmask else "day", weekmask=weekmask, zone=zone)
+        return _daily(open_weekdays(wall, pairs), zone)
     if np.all(distances % step == 0):
         return Frequency("day", step, zone=zone)
-    if 13 <= step <= 17:
+    if 13 <= step <= 17 or (sparse and step > 17):
         for split in (15, 16, 28):
             halves = calendar.half_months(wall, split)
             if np.all(calendar.day_in_half_month(halves, split) == days(wall)):
@@ -103,13 +170,25 @@ def _by_calendar(wall: Times, pairs: Ints, zone: str | None) -> Frequency | None
         usual_day = int(np.bincount(weekday(wall)).argmax())
         if np.mean(weekday(wall) == usual_day) >= _MOST:
             return Frequency("week", step // 7, usual_day, zone=zone)
-    return Frequency("day", step, zone=zone) if _mostly(distances, step) else None
+    if sparse and (step := int(np.gcd.reduce(distances))) > 1:
+        return Frequency("day", step, zone=zone)
+    if not sparse and _mostly(distances, step):
+        return Frequency("day", step, zone=zone)
+    # Such as deliveries on each Monday, Wednesday and Friday.
+    weekmask = open_weekdays(wall, pairs)
+    return _daily(weekmask, zone) if sparse or (step < 7 and weekmask != EVERY_DAY) else None
 
 
-def _by_clock(times: Times, wall: Times, pairs: Ints, zone: str | None) -> Frequency | None:
+def _daily(weekmask: str, zone: str | None) -> Frequency:
+    return Frequency("day" if weekmask == EVERY_DAY else "trading", weekmask=weekmask, zone=zone)
+
+
+def _by_clock(
+    times: Times, wall: Times, pairs: Ints, zone: str | None, sparse: bool
+) -> Frequency | None:
     """A rule in elapsed time or, where that breaks at a change of the clocks, in wall time."""
     elapsed, on_wall = np.diff(times)[pairs], np.diff(wall)[pairs]
-    step = _usual(elapsed)
+    step = _usual(elapsed, sparse)
     if step > 366 * DAY:
         return None
     nanoseconds = int(step / np.timedelta64(1, "ns"))
@@ -131,7 +210,7 @@ def _trading_hours(wall: Times, pairs: Ints, step: int, zone: str | None) -> Fre
     overnight = pairs[days(wall[pairs + 1]) > days(wall[pairs])]
     if len(overnight) < 2 or len(slots) < 2 or np.mean(counts) < _MOST * counts.max():
         return None
-    weekmask = _open_weekdays(wall, overnight)
+    weekmask = open_weekdays(wall, overnight)
     nights = len(slots) * step < DAY_LENGTH
     if counts.min() < 2 or not (nights or "0" in weekmask):
         return None
@@ -139,28 +218,6 @@ def _trading_hours(wall: Times, pairs: Ints, step: int, zone: str | None) -> Fre
         weekmask = calendar.WORKING_WEEK
     starts = tuple(slots.astype("m8[ns]").view(np.int64).tolist())
     return Frequency("trading", weekmask=weekmask, slots=starts, zone=zone)
-
-
-def _open_weekdays(wall: Times, pairs: Ints) -> str:
-    """The weekdays that the last year of dates does not skip as a rule, as "1111100"."""
-    recent = pairs[wall[pairs + 1] > wall[pairs + 1].max() - 365 * DAY]
-    earlier, later = days(wall[recent]), days(wall[recent + 1])
-    # A longer gap is a holiday or a hole, and says nothing about weekends.
-    short = (later - earlier > DAY) & (later - earlier < 7 * DAY)
-    if not short.any():
-        return "1111111"
-    seen = np.bincount(weekday(later), minlength=7)
-    skipped = np.array(
-        [
-            np.busday_count(earlier[short] + DAY, later[short], day).sum()
-            for day in np.eye(7, dtype=int)
-        ]
-    )
-    # A habit has to show three times, but one whole weekend or two Sundays are evidence enough.
-    closed = skipped >= 3 + seen / 2
-    closed[5:] |= skipped[5:].min() > 3 * seen[5:].max()
-    closed[6] |= skipped[6] >= 2 and seen[6] == 0
-    return "1111111" if closed.all() else "".join("0" if day else "1" for day in closed)
 
 
 def _month_anchor(wall: Times) -> int:
@@ -174,11 +231,19 @@ def _month_anchor(wall: Times) -> int:
     return rules[best] if kept[best] >= _MOST else calendar.OWN_DAY
 
 
-def _usual(values: Any) -> Any:
-    """The most frequent value, unless the smallest is common too and divides it."""
+def _usual(values: Any, sparse: bool = False) -> Any:
+    """The most frequent value, unless the smallest is common too and divides it.
+
+    Between `sparse` rows it is the greatest value that divides all, unless that is far too small,
+    as it is for the times of single events.
+    """
     smallest = values.min()
     if smallest == values.max():
         return smallest
+    if sparse:
+        ticks = values.view(np.int64)
+        if _SPARSEST * float(divisor := np.gcd.reduce(ticks)) >= np.median(ticks):
+            return divisor.astype(values.dtype)
     distinct, counts = np.unique(values, return_counts=True)
     commonest = distinct[counts.argmax()]
     divides = bool(smallest) and not commonest % smallest

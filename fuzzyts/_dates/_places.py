@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fuzzyts._dates import _calendar as civil
+from fuzzyts._dates import _offsets
+from fuzzyts._dates._distinct import distinct, may_repeat
 from fuzzyts._dates._frequency import SECOND, Frequency
 from fuzzyts._dates._zones import to_wall
 from fuzzyts._typing import Ints, Mask, Times
@@ -50,10 +52,20 @@ UNDATED = Calendar()
 
 def calendar_of(frequency: Frequency, times: Times, zone: str | None) -> Calendar:
     """The calendar of rows at `times`, which are in UTC if there is a `zone`."""
-    if times.dtype.kind != "M":
+    if frequency.kind == "integer":
         return UNDATED
-    wall = to_wall(times, zone)
-    if frequency.kind == "clock":
+    if may_repeat(times):
+        codes, firsts = distinct(times)
+        slots, seconds, step_seconds = _places(frequency, times[firsts], zone)
+        return Calendar(slots.take(codes), seconds.take(codes), step_seconds)
+    return Calendar(*_places(frequency, times, zone))
+
+
+def _places(frequency: Frequency, times: Times, zone: str | None) -> tuple[Ints, Ints, float]:
+    wall = frequency.wall(times) if frequency.digits else to_wall(times, zone)
+    if frequency.offset is not None:
+        step_seconds = _offsets.step_and_season(frequency.offset, frequency.anchor)[0]
+    elif frequency.kind == "clock":
         step_seconds = frequency.step / SECOND
     elif frequency.slots:
         step_seconds = float(np.diff(frequency.slots).min()) / SECOND
@@ -61,11 +73,14 @@ def calendar_of(frequency: Frequency, times: Times, zone: str | None) -> Calenda
         step_seconds = frequency.step * _NOMINAL_DAYS[frequency.kind] * DAY_SECONDS
     # A change of the clocks moves the rows by whole slots only if the step divides an hour.
     by_local_clock = frequency.kind == "clock" and 3600 * SECOND % frequency.step == 0
-    ruled = wall if by_local_clock or frequency.zone == zone else to_wall(times, frequency.zone)
-    return Calendar(_slots(frequency, ruled), wall.astype("M8[s]").view(np.int64), step_seconds)
+    ruled = wall if by_local_clock or frequency.zone == zone else frequency.wall(times)
+    return _slots(frequency, ruled), wall.astype("M8[s]").view(np.int64), step_seconds
 
 
 def _slots(frequency: Frequency, wall: Times) -> Ints:
+    if frequency.offset is not None:
+        seconds = wall.astype("M8[s]").view(np.int64)
+        return _offsets.step_numbers(frequency.offset, frequency.anchor, seconds)
     match frequency.kind:
         case "clock":
             return (wall - np.datetime64(0, "s")) // frequency._duration()

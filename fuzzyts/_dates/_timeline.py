@@ -5,21 +5,23 @@ from __future__ import annotations
 import contextlib
 import re
 import sys
-from datetime import tzinfo
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fuzzyts._dates._aliases import declared_frequency
 from fuzzyts._dates._frequency import Frequency
-from fuzzyts._dates._grid import check_order, grid_positions
+from fuzzyts._dates._grid import check_order
 from fuzzyts._dates._inference import infer_frequency
 from fuzzyts._dates._places import Calendar, calendar_of
+from fuzzyts._dates._text import parse_iso
+from fuzzyts._dates._zone_names import zone_name as zone_name
 from fuzzyts._dates._zones import to_wall
 from fuzzyts._optional import import_optional
 from fuzzyts._typing import Ints, Mask, Times
 
 _DATE_TEXT = re.compile(r"(?P<iso>\d{4}-\d\d(?!\d))|\d{1,4}([-/.])\w{1,3}\2\d\d|\d{4}[- ]?Q[1-4]$")
+_HAS_OFFSET = re.compile(r":\d\d[\d.]* ?[+-]\d\d")
 
 
 class Dates(NamedTuple):
@@ -42,8 +44,8 @@ class Timeline(NamedTuple):
     period: str | None
     name: str | None
 
-    def continued_by(self, dates: Dates, missing: str, name: str) -> Ints | None:
-        """As `grid_positions` for later dates, with the step after `last` as 0."""
+    def continued_by(self, dates: Dates, name: str) -> Times:
+        """The last time, then those of `dates`, which must be later and of the same kind."""
         if (dates.zone is None) != (self.zone is None):
             raise ValueError(
                 f"the dates of {name} and of the history must both have a time zone, or neither: "
@@ -61,8 +63,7 @@ class Timeline(NamedTuple):
                 f"{name} starts at {start}, but the history already runs to {end}: "
                 "pass only the values after it"
             )
-        positions = grid_positions(self.frequency, times, missing, name)
-        return None if positions is None else positions[1:] - 1
+        return times
 
     def next_times(self, h: int) -> Times:
         return self.frequency.shift(self.last_time(), np.arange(1, h + 1))
@@ -96,23 +97,18 @@ class Timeline(NamedTuple):
         return np.array([self.last]).view(self.dtype)
 
 
-def start_timeline(dates: Dates) -> Timeline | None:
+def start_timeline(dates: Dates, missing: str, freq: Any = None) -> Timeline | None:
     """A timeline with the frequency of `dates`, which `extended` has yet to add to it.
 
     None for a single date of unknown frequency.
     """
     index = dates.source
-    offset, name = getattr(index, "freq", None), declared_frequency(index)
-    if name is None and len(index) == 1:
-        if getattr(offset, "freqstr", None) != "D":
+    freq = declared_frequency(index) if freq is None else freq
+    if freq is None and len(index) == 1:
+        if dates.period != "D":
             return None
-        name = "D"
-    frequency = infer_frequency(dates.times, zone=dates.zone, freq=name)
-    if frequency.is_trading and (business := getattr(offset, "calendar", None)) is not None:
-        frequency = frequency._replace(
-            weekmask="".join(str(int(day)) for day in business.weekmask),
-            holidays=tuple(business.holidays.view(np.int64).tolist()),
-        )
+        freq = "D"
+    frequency = infer_frequency(dates.times, None, dates.zone, freq, missing)
     label = index.name if isinstance(index.name, str) else None
     dtype = dates.times.dtype.name
     return Timeline(frequency, dtype, 0, np.empty(0, np.int64), dates.zone, dates.period, label)
@@ -133,6 +129,9 @@ def read_dates(series: Any, name: str) -> Dates | None:
         dates = Dates(period_starts(index), index, period=index.freqstr)
     else:
         zone = None if index.tz is None else zone_name(index.tz)
+        if zone is not None and zone[0].isalpha() and hasattr(index.tz, "_filename"):
+            # pandas would not join the forecast with the data in a zone of another library.
+            zone = f"dateutil/{zone}"
         dates = Dates(index.asi8.view(f"M8[{index.unit}]"), index, zone)
     check_order(dates.times, name, dates.zone)
     return dates
@@ -157,10 +156,16 @@ def _date_index(index: Any, name: str, pandas: Any) -> Any:
     if kind == "timedelta64":
         check_order(index.to_numpy(), name)
     if kind in ("date", "datetime") or index.dtype.kind == "M":
-        return pandas.DatetimeIndex(index)
+        try:
+            return pandas.DatetimeIndex(index)
+        except (ValueError, TypeError):
+            # Each date has its own offset from UTC.
+            return _index_of_text([str(date) for date in index], index.name, pandas)
     # What read_csv leaves without parse_dates.
     if isinstance(first := index[0], str) and (spelling := _DATE_TEXT.match(first)):
         with contextlib.suppress(ValueError):
+            if spelling["iso"] and _HAS_OFFSET.search(first):
+                return _index_of_text(index.tolist(), index.name, pandas)
             if spelling["iso"]:
                 return pandas.DatetimeIndex(pandas.to_datetime(index, format="ISO8601"))
         raise ValueError(
@@ -170,14 +175,12 @@ def _date_index(index: Any, name: str, pandas: Any) -> Any:
     return None
 
 
+def _index_of_text(texts: list[str], name: Any, pandas: Any) -> Any:
+    times, zone = parse_iso(texts)
+    index = pandas.DatetimeIndex(times, name=name)
+    return index if zone is None else index.tz_localize("UTC").tz_convert(zone)
+
+
 def period_starts(periods: Any) -> Times:
     """Unlike pandas' to_timestamp, this reaches past the years 1678 to 2261."""
     return np.asarray(periods.asfreq("us", "start").asi8.view("M8[us]"))
-
-
-def zone_name(zone: tzinfo) -> str:
-    if (fixed := zone.utcoffset(None)) is not None:
-        hours, minutes = divmod(abs(int(fixed.total_seconds())) // 60, 60)
-        return f"{'-' if fixed.days < 0 else '+'}{hours:02}:{minutes:02}" if fixed else "UTC"
-    # dateutil knows a zone by its file, and zoneinfo and pytz print its name.
-    return str(getattr(zone, "_filename", zone)).rpartition("zoneinfo/")[2]

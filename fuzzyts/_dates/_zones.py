@@ -53,12 +53,7 @@ def _offsets(instants: Times, zone: str) -> Times:
 @functools.lru_cache(maxsize=4096)
 def _changes(zone: str, year: int) -> tuple[tuple[int, int], ...]:
     """(Unix time, offset in seconds) at the start of a year and at each change during it."""
-    rules = _rules(zone)
-
-    def offset(second: int) -> int:
-        local = (_EPOCH + timedelta(seconds=second)).astimezone(rules)
-        return int((local.utcoffset() or timedelta(0)).total_seconds())
-
+    offset = functools.partial(utc_offset, zone_rules(zone))
     start, end = (int(_EPOCH.replace(year=each).timestamp()) for each in (year, year + 1))
     changes = [(start, offset(start))]
     for low in range(start, end, _PROBE):
@@ -71,7 +66,16 @@ def _changes(zone: str, year: int) -> tuple[tuple[int, int], ...]:
     return tuple(changes)
 
 
-def _rules(zone: str) -> tzinfo:
+def utc_offset(zone: tzinfo, second: int) -> int:
+    """In seconds, at a Unix time."""
+    try:
+        local = (_EPOCH + timedelta(seconds=second)).astimezone(zone)
+    except OverflowError:
+        return 0
+    return int((local.utcoffset() or timedelta(0)).total_seconds())
+
+
+def zone_rules(zone: str) -> tzinfo:
     if fixed := re.fullmatch(r"UTC|(?:UTC)?([+-])(\d\d):?(\d\d)", zone):
         sign, hours, minutes = fixed.groups("0")
         return timezone(timedelta(hours=int(sign + hours), minutes=int(sign + minutes)))
@@ -79,7 +83,7 @@ def _rules(zone: str) -> tzinfo:
     from zoneinfo import ZoneInfo
 
     try:
-        return ZoneInfo(zone)
+        return ZoneInfo(zone.removeprefix("dateutil/"))
     except (KeyError, ValueError, OSError):
         raise ValueError(
             f"the time zone {zone!r} is unknown: convert the dates to a zone such as "

@@ -6,14 +6,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzyts._dates import Frequency, grid_positions
+from fuzzyts._dates import Frequency
 from fuzzyts._dates._grid import GAP_CURE
 from fuzzyts._dates._places import UNDATED, Calendar
 from fuzzyts._dates._timeline import Timeline, read_dates, start_timeline
 from fuzzyts._limits import MAX_MAGNITUDE
 from fuzzyts._typing import Floats, Ints, Times
 from fuzzyts._validation import as_matrix, as_vector
-from fuzzyts.models._missing import spread
+from fuzzyts.models._assembly import check_regressors_present, open_one
+from fuzzyts.models._regressor_table import as_regressor_table, column_names
+
+__all__ = ["column_names"]
 
 _UNDATED = "or pass X.to_numpy() to match the rows by position"
 
@@ -44,40 +47,65 @@ class Observations(NamedTuple):
         return values if self.given is None else values[self.given]
 
 
-def read_series(y: Any, X: Any, missing: str) -> Observations:
+class _WithFrequency(NamedTuple):
+    y: Any
+    freq: Any
+
+
+def with_frequency(y: Any, freq: Any) -> Any:
+    """What to pass to `fit` for the dates of `y` to be read as `freq`."""
+    return y if freq is None else _WithFrequency(y, freq)
+
+
+def read_series(y: Any, X: Any, missing: str, freq: Any = None) -> Observations:
     """A series from its start."""
+    if type(y) is _WithFrequency:
+        y, freq = y
     dates = read_dates(y, "y")
-    if dates is None or (timeline := start_timeline(dates)) is None:
+    if dates is None or (timeline := start_timeline(dates, missing, freq)) is None:
         return Observations(*_read_values(y, X, "y", missing))
-    series = read_dated(y, X, missing, frequency=timeline.frequency, times=dates.times)
-    return series._replace(timeline=timeline)
+    values, X = _read_values(y, X, "y", missing)
+    block, given = open_one(values, X, dates.times, timeline.frequency, missing, "y")
+    return Observations(block.y, block.X, block.times, given, timeline)
 
 
 def read_dated(
     y: Any, X: Any, missing: str, *, frequency: Frequency, times: Times, name: str = "y"
 ) -> Observations:
     """A series from its start, whose times and frequency are known."""
-    values, X = _read_values(y, X, name, missing)
-    positions = grid_positions(frequency, times, missing, name)
-    return _open_holes(Observations(values, X, times, positions), frequency, times[:1])
+    block, given = open_one(*_read_values(y, X, name, missing), times, frequency, missing, name)
+    return Observations(block.y, block.X, block.times, given)
 
 
-def read_continuation(y: Any, X: Any, missing: str, timeline: Timeline | None) -> Observations:
+def read_continuation(
+    y: Any, X: Any, missing: str, timeline: Timeline | None, names: tuple[str, ...] | None = None
+) -> Observations:
     """The values, or the one value, that follow a model's history."""
     if isinstance(y, float) and X is None and abs(y) <= MAX_MAGNITUDE:
         return Observations(np.array((y,)), None, None, None, timeline)
-    values, X = _read_values([y] if _is_scalar(y) else y, X, "y_new", missing)
+    values, X = _read_values([y] if _is_scalar(y) else y, X, "y_new", missing, names)
     if (dates := read_dates(y, "y_new")) is None or timeline is None:
         return Observations(values, X, timeline=timeline)
-    positions = timeline.continued_by(dates, missing, "y_new")
-    series = Observations(values, X, dates.times, positions, timeline)
-    return _open_holes(series, timeline.frequency, timeline.last_time())
+    # A first row stands for the end of the history, so that a hole right after it is opened too.
+    block, given = open_one(
+        np.concatenate([values[:1], values]),
+        None if X is None else np.concatenate([X[:1], X]),
+        timeline.continued_by(dates, "y_new"),
+        timeline.frequency,
+        missing,
+        "y_new",
+    )
+    rest = block.with_rows(slice(1, None), block.offsets)
+    return Observations(*rest[:3], None if given is None else given[1:] - 1, timeline)
 
 
-def read_regressors(X: Any, n_rows: int, allow_nan: bool = False) -> Floats:
-    """For a single step, a flat sequence is its row."""
-    regressors = as_matrix(X, "X", allow_nan=allow_nan)
-    if n_rows == 1 and np.ndim(X) == 1 and len(regressors):
+def read_regressors(
+    X: Any, n_rows: int, allow_nan: bool = False, names: tuple[str, ...] | None = None
+) -> Floats:
+    """For a single step, a flat sequence is its row. A frame's columns are matched to `names`."""
+    table = as_regressor_table(X, names)
+    regressors = as_matrix(table, "X", allow_nan=allow_nan)
+    if n_rows == 1 and np.ndim(table) == 1 and len(regressors):
         regressors = regressors.T
     if len(regressors) != n_rows:
         raise ValueError(f"X needs {n_rows} rows, one for each step, but has {len(regressors)}")
@@ -89,15 +117,12 @@ def times_ahead(timeline: Timeline, h: int, X: Any) -> Times:
     if (dates := read_dates(X, "X")) is None:
         return timeline.next_times(h)
     try:
-        timeline.continued_by(dates, "raise", "X")
+        times = timeline.continued_by(dates, "X")
+        open_one(np.zeros(len(times)), None, times, timeline.frequency, "raise", "X")
     except ValueError as error:
         cause = str(error).partition(": ")[0]
         raise ValueError(f"{cause}: give X a row for each date to forecast, {_UNDATED}") from None
     return dates.times.astype(timeline.dtype)
-
-
-def column_names(X: Any) -> tuple[str, ...] | None:
-    return tuple(map(str, X.columns)) if hasattr(X, "columns") else None
 
 
 def check_same_regressors(X: Any, rows: Floats | None, last: Floats | None, names: Any) -> None:
@@ -129,31 +154,16 @@ def _check_same_dates(y: Any, X: Any, name: str) -> None:
         )
 
 
-def _read_values(y: Any, X: Any, name: str, missing: str) -> tuple[Floats, Any]:
+def _read_values(
+    y: Any, X: Any, name: str, missing: str, names: tuple[str, ...] | None = None
+) -> tuple[Floats, Any]:
     gaps_allowed = missing != "raise"
     # A model may keep a view of what it is given, and the caller may go on to change the original.
     values = as_vector(y, name, allow_nan=gaps_allowed, cure=GAP_CURE).copy()
     if X is None:
         return values, None
-    regressors = read_regressors(X, len(values), gaps_allowed)
+    regressors = read_regressors(X, len(values), gaps_allowed, names)
     _check_same_dates(y, X, name)
-    if gaps_allowed and (lacking := np.isnan(regressors).any(axis=1) & ~np.isnan(values)).any():
-        raise ValueError(
-            f"X has a missing value (NaN) in row {lacking.argmax()}, where {name} has a value: "
-            f"fill it, or set {name} to NaN there too"
-        )
+    if gaps_allowed:
+        check_regressors_present(values, regressors, name)
     return values, regressors
-
-
-def _open_holes(series: Observations, frequency: Frequency, before: Times) -> Observations:
-    """Add a row for each skipped date. If the first row is one, it follows the time `before`."""
-    y, X, times, given, timeline = series
-    if given is None or times is None:
-        return series
-    rows = np.arange(given[-1] + 1)
-    known_rows, known_times = np.append(-1, given), np.concatenate([before, times])
-    previous = np.searchsorted(known_rows, rows, "right") - 1
-    all_times = frequency.shift(known_times[previous], rows - known_rows[previous])
-    all_times[given] = times
-    X = None if X is None else spread(X, given, len(rows))
-    return Observations(spread(y, given, len(rows)), X, all_times, given, timeline)

@@ -9,13 +9,16 @@ from fuzzyts._typing import Floats, Ints, Mask
 MISSING_CHOICES = ("raise", "drop", "fill", "zero")
 
 
-def close_gaps(y: Floats, missing: str, last: float = np.nan) -> tuple[Floats, Mask | None]:
+def close_gaps(
+    y: Floats, missing: str, last: float = np.nan, starts: Ints | None = None
+) -> tuple[Floats, Mask | None]:
     """The values that a model gets to see, and which rows they are (None for all).
 
-    `last` is the value before y[0]. Without it, gaps at the start cannot be filled, and go.
+    `last` is the value before y[0]. Without it, gaps at the start cannot be filled, and go. With
+    `starts`, `y` holds a series from each of those rows.
     """
     if missing == "fill":
-        y = carry_forward(y, last)
+        y = carry_forward(y, last, starts)
     elif missing == "raise":
         return y, None
     elif missing == "zero":
@@ -33,19 +36,25 @@ def observed_rows(y: Floats, missing: str, kept: Mask | None) -> Mask | None:
     return None if observed.all() else observed
 
 
-def close_regressor_gaps(X: Floats, kept: Mask | None) -> Floats:
+def close_regressor_gaps(X: Floats, kept: Mask | None, starts: Ints | None = None) -> Floats:
     """The `kept` rows of X. A missing regressor keeps its last value, or else takes its first."""
-    X = carry_forward(X, np.nan)[slice(None) if kept is None else kept]
-    if len(X) and np.isnan(X[0]).any():
-        return np.ascontiguousarray(carry_forward(X[::-1], 0.0)[::-1])
-    return X
+    X = carry_forward(X, np.nan, starts)
+    if np.isnan(X if kept is None else X[kept]).any():
+        ends = None if starts is None else len(X) - np.append(starts[1:], len(X))
+        X = np.nan_to_num(carry_forward(X[::-1], np.nan, ends)[::-1])
+    return np.ascontiguousarray(X if kept is None else X[kept])
 
 
-def carry_forward(values: Floats, before: float | Floats) -> Floats:
-    """Each NaN replaced by the nearest value above it. The row above the first is `before`."""
+def carry_forward(values: Floats, before: float | Floats, starts: Ints | None = None) -> Floats:
+    """Each NaN replaced by the nearest value above it. The row above the first is `before`.
+
+    No value is carried into the rows `starts`.
+    """
     gaps = np.isnan(values)
     if not gaps.any():
         return values
+    if starts is not None:
+        gaps[starts] = False
     rows = np.arange(1, len(values) + 1).reshape(-1, *[1] * (values.ndim - 1))
     sources = np.maximum.accumulate(np.where(gaps, 0, rows), axis=0)
     return np.take_along_axis(np.insert(values, 0, before, axis=0), sources, axis=0)
