@@ -59,9 +59,10 @@ def find_steps(
         skips, extras = (count_rows(in_rows(flagged), offsets) for flagged in exceptions)
         n_steps = np.diff(offsets) - 1
         # With zeros, a day without a row is no holiday but a day without sales.
-        for series in np.flatnonzero(_too_many(skips * (missing != "zero"), extras, n_steps)):
+        irregular = _too_many(skips * (missing != "zero"), extras, n_steps)
+        for series in np.flatnonzero(irregular).tolist():
             counts = int(n_steps[series]), int(skips[series]), int(extras[series])
-            flaws.setdefault(int(series), Flaw("not trading", int(offsets[series]), counts))
+            flaws.setdefault(series, Flaw("not trading", int(offsets[series]), counts))
 
     between = frequency.steps(earlier, later, across_holidays=missing != "zero")
     if not (uneven := between != 1).any() or not (uneven := in_rows(uneven)).any():
@@ -77,9 +78,9 @@ def find_steps(
         holes = np.flatnonzero(steps > 1)
         owners = np.searchsorted(offsets, holes, "right") - 1
         skipped = np.bincount(owners, steps[holes] - 1, len(offsets) - 1)
-        for series in np.flatnonzero(skipped > np.maximum(MAX_HORIZON, np.diff(offsets))):
+        for series in np.flatnonzero(skipped > np.maximum(MAX_HORIZON, np.diff(offsets))).tolist():
             flaw = Flaw("huge holes", int(offsets[series]), (int(skipped[series]),))
-            flaws.setdefault(int(series), flaw)
+            flaws.setdefault(series, flaw)
     return steps, flaws
 
 
