@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import inspect
+import sys
 from typing import Any, Self, TypeVar
 
 T = TypeVar("T")
@@ -11,6 +12,20 @@ T = TypeVar("T")
 
 class NotFittedError(ValueError, AttributeError):
     """A result was asked of a model before `fit`."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _not_fitted_error, self.args
+
+
+def _not_fitted_error(message: str) -> NotFittedError:
+    """It is also scikit-learn's NotFittedError, if the program has imported that."""
+    theirs = getattr(sys.modules.get("sklearn.exceptions"), "NotFittedError", None)
+    return (NotFittedError if theirs is None else _joined_with(theirs))(message)
+
+
+@functools.cache
+def _joined_with(other: type) -> type[NotFittedError]:
+    return type("NotFittedError", (NotFittedError, other), {"__module__": __name__})
 
 
 @functools.cache
@@ -30,7 +45,24 @@ class Estimator:
     """An object whose constructor stores each argument, unchecked, under the same name."""
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
-        """The constructor's arguments; with `deep`, also those of its parts as `part__name`."""
+        """Get the arguments that the model was built with.
+
+        Parameters
+        ----------
+        deep : bool, default True
+            Whether to include the arguments of models inside this one, as ``part__name``.
+
+        Returns
+        -------
+        dict
+            Each argument's name and value.
+
+        Examples
+        --------
+        >>> import fuzzyts as ft
+        >>> ft.FuzzyCMeans(n_clusters=4).get_params()["n_clusters"]
+        4
+        """
         try:
             params = {name: getattr(self, name) for name in self._parameter_defaults()}
         except AttributeError as error:
@@ -45,7 +77,24 @@ class Estimator:
         return params
 
     def set_params(self, **params: Any) -> Self:
-        """Change arguments. They take effect at the next `fit`."""
+        """Change arguments of the model. They take effect at the next `fit`.
+
+        Parameters
+        ----------
+        **params : dict
+            New values by name. ``part__name`` sets an argument of a model inside this one.
+
+        Returns
+        -------
+        self
+            This model.
+
+        Examples
+        --------
+        >>> import fuzzyts as ft
+        >>> ft.FuzzyCMeans().set_params(m=1.5)
+        FuzzyCMeans(m=1.5)
+        """
         known = self._parameter_defaults()
         changes: dict[str, Any] = {}
         for key in sorted(params, key=lambda key: "__" in key):
@@ -79,7 +128,7 @@ class Estimator:
         return _defaults(cls)
 
     def _not_fitted(self) -> NotFittedError:
-        return NotFittedError(f"this {type(self).__name__} is not fitted yet: call fit first")
+        return _not_fitted_error(f"this {type(self).__name__} is not fitted yet: call fit first")
 
 
 def clone(template: T) -> T:
@@ -90,7 +139,7 @@ def clone(template: T) -> T:
         copied = type(template)(**{name: clone(value) for name, value in params.items()})
     elif type(template) in (list, tuple):
         copied = type(copied)(map(clone, copied))
-    elif hasattr(template, "bit_generator"):
+    elif hasattr(template, "standard_normal"):
         # Clones that shared a generator would depend on the order in which they are fitted.
         from copy import deepcopy
 

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 Floats: TypeAlias = "NDArray[np.float64]"
 Ints: TypeAlias = "NDArray[np.int64]"
 Codes: TypeAlias = "NDArray[np.int32]"
-RandomState: TypeAlias = "int | np.random.Generator | None"
+RandomState: TypeAlias = "int | np.random.Generator | np.random.RandomState | None"
 Mask: TypeAlias = "NDArray[np.bool_]"
 # datetime64 or timedelta64 of any unit, or int64 step numbers.
 Times: TypeAlias = "NDArray[Any]"

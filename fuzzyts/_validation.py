@@ -4,14 +4,20 @@ from __future__ import annotations
 
 import math
 import os
+import sys
 from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
+from fuzzyts._cpus import usable_cpu_count
 from fuzzyts._limits import MAX_MAGNITUDE, MAX_THREADS
 from fuzzyts._typing import Floats
+
+
+class ComplexDataError(TypeError, ValueError):
+    """A wrong type to us, and a wrong value to scikit-learn."""
 
 
 def as_vector(values: Any, name: str, *, allow_nan: bool = False, cure: str = "") -> Floats:
@@ -29,7 +35,12 @@ def as_vector(values: Any, name: str, *, allow_nan: bool = False, cure: str = ""
 def as_matrix(values: Any, name: str, *, allow_nan: bool = False) -> Floats:
     """Finite, with rows as samples; one dimension is one column. It may be the caller's array."""
     array = _as_floats(values, name)
-    if array.ndim not in (1, 2) or array.shape[1:] == (0,):
+    if array.shape[1:] == (0,):
+        raise ValueError(
+            f"{name} has 0 feature(s) (shape={array.shape}) while a minimum of 1 is required: "
+            "pass a table with at least one column"
+        )
+    if array.ndim not in (1, 2):
         raise ValueError(
             f"{name} must be a table with a row for each sample and at least one column, "
             f"but its shape is {array.shape}"
@@ -39,6 +50,8 @@ def as_matrix(values: Any, name: str, *, allow_nan: bool = False) -> Floats:
 
 
 def _as_floats(values: Any, name: str) -> Floats:
+    if hasattr(type(values), "toarray"):
+        raise TypeError(f"{name} is sparse, which is not supported: pass {name}.toarray()")
     try:
         # NumPy's probing of a pandas object for attributes would make it hash its whole index.
         array = np.asarray(values.to_numpy() if hasattr(type(values), "iloc") else values)
@@ -46,6 +59,10 @@ def _as_floats(values: Any, name: str) -> Floats:
         raise ValueError(f"{name} must be rectangular, but its rows differ in length") from error
     if array.dtype.kind == "O":
         array = _objects_as_floats(array, name)
+    elif array.dtype.kind == "c":
+        raise ComplexDataError(
+            f"Complex data not supported: {name} must hold real numbers, not {array.dtype}"
+        )
     elif array.dtype.kind not in "fiub":
         raise TypeError(f"{name} must hold real numbers, not {array.dtype}: convert it first")
     if array.dtype != np.float64 or not (array.flags.c_contiguous and array.flags.aligned):
@@ -68,9 +85,10 @@ def _objects_as_floats(array: Any, name: str) -> Floats:
             numbers[position] = float(item)
         except OverflowError:
             numbers[position] = np.inf
-        except (TypeError, ValueError):
+        except (TypeError, ValueError) as error:
+            reason = f" ({error})" if str(error) else ""
             raise TypeError(
-                f"{name} must hold real numbers, but item {position} is {item!r:.60}: "
+                f"{name} must hold real numbers, but item {position} is {item!r:.60}{reason}: "
                 "convert it first"
             ) from None
     return numbers.reshape(array.shape)
@@ -148,24 +166,27 @@ def check_choice(value: Any, name: str, choices: Collection[str]) -> str:
 
 
 def as_seed(random_state: Any) -> int:
-    """A 64-bit seed. A Generator is advanced by one draw, and None asks the system."""
+    """A 64-bit seed. A generator is advanced by one draw, and None asks the system."""
     if random_state is None:
         return int.from_bytes(os.urandom(8))
     if isinstance(random_state, Integral):
         return check_int(random_state, "random_state", 0, 2**64 - 1)
     if isinstance(random_state, np.random.Generator):
         return int(random_state.integers(2**63))
+    if isinstance(random_state, np.random.RandomState):
+        return int(random_state.randint(2**63, dtype=np.uint64))
     raise TypeError(
-        f"random_state must be an integer, a numpy.random.Generator or None, got {random_state!r}"
+        "random_state must be an integer, a numpy.random.Generator, a RandomState or None, "
+        f"got {random_state!r}"
     )
 
 
 def as_thread_count(n_jobs: Any) -> int:
-    count = check_int(n_jobs, "n_jobs", -1, MAX_THREADS)
+    """As in scikit-learn: -1 is every core, -2 all but one, and None is 1 unless joblib says."""
+    if n_jobs is None:
+        joblib = sys.modules.get("joblib")
+        return min(int(joblib.effective_n_jobs(None)), MAX_THREADS) if joblib else 1
+    count = check_int(n_jobs, "n_jobs", -MAX_THREADS, MAX_THREADS)
     if count == 0:
         raise ValueError("n_jobs must be positive, or -1 for all cores, got 0")
-    if count > 0:
-        return count
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    return count if count > 0 else max(usable_cpu_count() + 1 + count, 1)

@@ -11,9 +11,9 @@ from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from fcm_block cimport (
-    Block, add_weighted_points, allocate_block, flush_sums, grade, load_points, measure_distances,
-    move_centers, multiply_by_total, round_up, weigh_any_power, weigh_inverse_square,
-    write_memberships,
+    Block, add_weighted_points, allocate_block, flush_sums, grade, load_points, load_sample_weight,
+    measure_distances, move_centers, multiply_by_total, round_up, weigh_any_power,
+    weigh_inverse_square, write_memberships,
 )
 from fuzzyts._kernels._runtime cimport Team, Workspace, require
 from simd cimport LANES, vload, vmax, vmin, vstore
@@ -29,6 +29,7 @@ cdef enum:
 
 cdef struct Sweep:
     const double* X
+    const double* sample_weight  # positive and at most 1, or NULL
     Py_ssize_t n_samples
     Py_ssize_t n_features
     Py_ssize_t n_clusters
@@ -158,6 +159,8 @@ cdef void sweep_chunks(void* context, int member, int n_members) noexcept nogil:
                 &block, sweep.X + row * sweep.n_features, min(block.width, end - row),
                 sweep.origin, sweep.scale,
             )
+            if sweep.sample_weight != NULL:
+                load_sample_weight(&block, sweep.sample_weight + row)
             measure_distances(&block, sweep.centers)
             if sweep.memberships != NULL:
                 grade(&block, sweep.m)
@@ -206,30 +209,45 @@ cdef Py_ssize_t iterate(
     return max_iter
 
 
+cdef Py_ssize_t draw_index(
+    const double* odds, const double* factors, Py_ssize_t count, double uniform
+) noexcept nogil:
+    """An index, with a chance in proportion to its odds times its factor."""
+    cdef double total = 0
+    cdef Py_ssize_t i
+    for i in range(count):
+        total += odds[i] * factors[i]
+    total *= uniform
+    for i in range(count - 1):
+        total -= odds[i] * factors[i]
+        if total < 0:
+            return i
+    return count - 1
+
+
 cdef int draw_start(Sweep* sweep, uint64_t* state, Workspace workspace) except -1 nogil:
     """k-means++ (Arthur and Vassilvitskii 2007), on a sample of the rows if they are many."""
     cdef Py_ssize_t n = min(sweep.n_samples, START_CANDIDATES + 8 * sweep.n_clusters), i, j
     cdef void* mark = workspace.mark()
     cdef const double** rows = <const double**>workspace.take(n)
     cdef double* nearest = workspace.take(n)
-    cdef double total
+    cdef double* weights = workspace.take(n)
     cdef Py_ssize_t chosen = next_word(state) % n
     for i in range(n):
         j = i if n == sweep.n_samples else <Py_ssize_t>(next_word(state) % sweep.n_samples)
-        rows[i], nearest[i] = sweep.X + j * sweep.n_features, INFINITY
+        rows[i], nearest[i] = sweep.X + j * sweep.n_features, 1
+        weights[i] = 1 if sweep.sample_weight == NULL else sweep.sample_weight[j]
+    if sweep.sample_weight != NULL:
+        chosen = draw_index(nearest, weights, n, next_uniform(state))
+    for i in range(n):
+        nearest[i] = INFINITY
     place_center(sweep, 0, rows[chosen])
     for j in range(1, sweep.n_clusters):
-        total = 0
         for i in range(n):
             nearest[i] = min(
                 nearest[i], scaled_distance(rows[i], rows[chosen], sweep.n_features, sweep.scale)
             )
-            total += nearest[i]
-        total *= next_uniform(state)
-        for chosen in range(n):
-            total -= nearest[chosen]
-            if total < 0:
-                break
+        chosen = draw_index(nearest, weights, n, next_uniform(state))
         place_center(sweep, j, rows[chosen])
         workspace.tick(3.0 * n * sweep.n_features)
     workspace.release(mark)
@@ -339,15 +357,19 @@ cdef int memberships(
 def fit(
     const double[:, ::1] X, double[:, ::1] centers, double m, Py_ssize_t n_init,
     Py_ssize_t max_iter, double tol, uint64_t seed, int n_threads,
+    const double[::1] sample_weight=None,
 ):
     """Fill `centers`, or with n_init = 0 improve them. Returns the fields of an Outcome."""
     require(X.shape[0] > 0 and centers.shape[0] > 0 and X.shape[1] == centers.shape[1] > 0)
+    require(sample_weight is None or sample_weight.shape[0] == X.shape[0])
     cdef Workspace workspace = Workspace()
     cdef Team team = Team(n_threads)
     cdef Sweep sweep
     cdef Outcome best = Outcome(0, 0, 0)
     with team, nogil:
         prepare(&sweep, &X[0, 0], X.shape[0], X.shape[1], centers.shape[0], m, team.size, workspace)
+        if sample_weight is not None:
+            sweep.sample_weight = &sample_weight[0]
         best_run(&sweep, &centers[0, 0], n_init, max_iter, tol, seed, &best, team, workspace)
     return best.objective, best.n_iter, best.separation
 

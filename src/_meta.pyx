@@ -78,10 +78,12 @@ cdef int project(Methods* methods, double* columns, Workspace workspace) except 
 
 
 cdef int load_methods(
-    Methods* methods, const double* Z, const double* y, Py_ssize_t n_rows, Py_ssize_t count,
-    bint relative, Workspace workspace,
+    Methods* methods, const double* Z, const double* y, const double* sample_weight,
+    Py_ssize_t n_rows, Py_ssize_t count, bint relative, Workspace workspace,
 ) except -1 nogil:
+    """`sample_weight` has a mean of 1, or is NULL. A row's squares are scaled by its weight."""
     cdef Py_ssize_t width = padded(n_rows), i, k
+    cdef double factor = 1
     methods.count, methods.n_rows, methods.relative = count, n_rows, relative
     methods.n_features = min(n_rows, count)
     methods.points = workspace.take(count, methods.n_features)
@@ -89,8 +91,10 @@ cdef int load_methods(
     # The errors' memory first holds the columns, measured from the first one.
     cdef double* columns = methods.errors
     for i in range(n_rows):
+        if sample_weight != NULL:
+            factor = sqrt(sample_weight[i])
         for k in range(count):
-            columns[k * width + i] = Z[i * count + k] - Z[i * count]
+            columns[k * width + i] = (Z[i * count + k] - Z[i * count]) * factor
     normalize(columns, count * width)
     if n_rows > count:
         project(methods, columns, workspace)
@@ -99,8 +103,12 @@ cdef int load_methods(
         for k in range(count):
             memcpy(methods.points + k * n_rows, columns + k * width, n_rows * sizeof(double))
     for i in range(n_rows):
+        if sample_weight != NULL:
+            factor = sample_weight[i] if relative else sqrt(sample_weight[i])
         for k in range(count):
-            methods.errors[k * width + i] = (Z[i * count + k] - y[i]) / (y[i] if relative else 1)
+            methods.errors[k * width + i] = (
+                (Z[i * count + k] - y[i]) / (y[i] if relative else 1) * factor
+            )
     methods.error_unit = normalize(methods.errors, count * width)
     return 0
 
@@ -144,7 +152,7 @@ cdef int find_functions(
             FINAL_TOL, seed, workspace,
         )
     refine(
-        methods.points, count, n_features, centers, n_clusters, rule, MAX_ITER, FINAL_TOL,
+        methods.points, NULL, count, n_features, centers, n_clusters, rule, MAX_ITER, FINAL_TOL,
         log_radii, weights, workspace,
     )
     for j in range(n_clusters):
@@ -180,7 +188,7 @@ cdef double best_function(
     cdef Methods methods
     cdef double* errors = workspace.take(n_clusters, n_methods + 1)
     cdef double* functions = errors + n_clusters
-    load_methods(&methods, Z, y, n_rows, n_methods, False, workspace)
+    load_methods(&methods, Z, y, NULL, n_rows, n_methods, False, workspace)
     find_functions(&methods, n_clusters, &rule, NULL, n_init, seed, functions, errors, workspace)
     cdef Py_ssize_t best = first_lowest(errors, n_clusters)
     cdef double error = errors[best]
@@ -192,7 +200,7 @@ cdef double best_function(
 def search_grid(
     const double[:, ::1] Z, const double[::1] y, list cells, double[:, ::1] weights,
     double[::1] errors, *, bint relative, const int64_t[::1] start, Py_ssize_t n_init,
-    uint64_t seed,
+    uint64_t seed, const double[::1] sample_weight=None,
 ):
     """Fill a row of `weights` and an error for each function, and return the best one's row.
 
@@ -200,6 +208,7 @@ def search_grid(
     """
     require(Z.shape[0] == y.shape[0] > 0 and Z.shape[1] == weights.shape[1] > 0)
     require(weights.shape[0] == errors.shape[0] > 0)
+    require(sample_weight is None or sample_weight.shape[0] == y.shape[0])
     require(start is None or all([0 <= start[j] < Z.shape[1] for j in range(start.shape[0])]))
     cdef Workspace workspace = Workspace()
     cdef Py_ssize_t n_cells = len(cells), row = 0, cell
@@ -214,9 +223,14 @@ def search_grid(
     cdef const int64_t* first_centers = NULL
     if start is not None:
         first_centers = &start[0]
+    cdef const double* row_weights = NULL
+    if sample_weight is not None:
+        row_weights = &sample_weight[0]
     cdef Methods methods
     with nogil:
-        load_methods(&methods, &Z[0, 0], &y[0], Z.shape[0], Z.shape[1], relative, workspace)
+        load_methods(
+            &methods, &Z[0, 0], &y[0], row_weights, Z.shape[0], Z.shape[1], relative, workspace
+        )
         row = 0
         for cell in range(n_cells):
             find_functions(

@@ -13,9 +13,10 @@ cdef struct Rule:
 
 
 # Moves the centres until they settle, and returns the number of iterations. Fills `log_radii`,
-# (n_clusters), and `degrees`, (n_clusters, n_samples), unless that is NULL.
+# (n_clusters), and `degrees`, (n_clusters, n_samples), unless that is NULL. So may
+# `sample_weight` be.
 cdef Py_ssize_t refine(
-    const double* X, Py_ssize_t n_samples, Py_ssize_t n_features, double* centers,
-    Py_ssize_t n_clusters, const Rule* rule, Py_ssize_t max_iter, double tol, double* log_radii,
-    double* degrees, Workspace workspace,
+    const double* X, const double* sample_weight, Py_ssize_t n_samples, Py_ssize_t n_features,
+    double* centers, Py_ssize_t n_clusters, const Rule* rule, Py_ssize_t max_iter, double tol,
+    double* log_radii, double* degrees, Workspace workspace,
 ) except -1 nogil

@@ -12,8 +12,8 @@ from libc.math cimport log2
 from libc.string cimport memcpy
 
 from fcm_block cimport (
-    Block, add_weighted_points, allocate_block, flush_sums, grade, load_points, measure_distances,
-    move_centers, negligible, weigh_any_power,
+    Block, add_weighted_points, allocate_block, flush_sums, grade, load_points, load_sample_weight,
+    measure_distances, move_centers, negligible, weigh_any_power,
 )
 from fuzzyts._kernels._runtime cimport Workspace, require
 from simd cimport (
@@ -64,7 +64,6 @@ cdef void spread_radii(
 
 cdef double shared_radius(const Block* block, const double* distances, double eta) noexcept nogil:
     """The radius at which one cluster's odds sum to 1."""
-    cdef const double* ones = block.points + block.n_features * block.width
     cdef double nearest = distances[0]
     cdef vec total = splat(0)
     cdef Py_ssize_t i
@@ -72,7 +71,9 @@ cdef double shared_radius(const Block* block, const double* distances, double et
         nearest = min(nearest, distances[i])
     nearest = log2(nearest)
     for i from 0 <= i < block.count by LANES:
-        total = vfma(odds(vload(distances + i), nearest, eta), vload(ones + i), total)
+        total = vfma(
+            odds(vload(distances + i), nearest, eta), vload(block.sample_weight + i), total
+        )
     return nearest - (eta - 1) * log2(vsum(total))
 
 
@@ -80,7 +81,6 @@ cdef void weigh_cluster(
     Block* block, Py_ssize_t j, const double* distances, double log_radius, const Rule* rule
 ) noexcept nogil:
     """After `grade`: turn row j of the grades into degrees, and of the ratios into weights."""
-    cdef const double* ones = block.points + block.n_features * block.width
     cdef double* grades = block.grades + j * block.width
     cdef vec a = splat(rule.a / (rule.a + rule.b)), b = splat(rule.b / (rule.a + rule.b))
     cdef vec cut = splat(rule.alpha_cut), objective = splat(0), u, t, degree, weight
@@ -93,21 +93,23 @@ cdef void weigh_cluster(
         if rule.b > 0:
             t = typicality(vload(distances + i), log_radius, rule)
             degree, weight = vfma(b, t, degree), vfma(b, power(t, rule.eta), weight)
-        weight = if_less(degree, cut, splat(0), weight)
+        weight = if_less(degree, cut, splat(0), weight * vload(block.sample_weight + i))
         vstore(grades + i, if_less(degree, vmax(cut, splat(negligible())), splat(0), degree))
         vstore(block.weights + j * block.width + i, weight)
-        objective = vfma(weight * vload(ones + i), vload(distances + i), objective)
+        objective = vfma(weight, vload(distances + i), objective)
     block.objective += vsum(objective)
 
 
 cdef Py_ssize_t refine(
-    const double* X, Py_ssize_t n_samples, Py_ssize_t n_features, double* centers,
-    Py_ssize_t n_clusters, const Rule* rule, Py_ssize_t max_iter, double tol, double* log_radii,
-    double* degrees, Workspace workspace,
+    const double* X, const double* sample_weight, Py_ssize_t n_samples, Py_ssize_t n_features,
+    double* centers, Py_ssize_t n_clusters, const Rule* rule, Py_ssize_t max_iter, double tol,
+    double* log_radii, double* degrees, Workspace workspace,
 ) except -1 nogil:
     cdef void* mark = workspace.mark()
     cdef Block block
     load_all(&block, X, n_samples, n_features, n_clusters, workspace)
+    if sample_weight != NULL:
+        load_sample_weight(&block, sample_weight)
     cdef double* distances = workspace.take(n_clusters, block.width)
     cdef double* sums = workspace.take(n_clusters + 1, n_features + 1)
     cdef Py_ssize_t n_iter = 0, j
@@ -141,17 +143,21 @@ cdef Py_ssize_t refine(
 
 def fit(
     const double[:, ::1] X, double[:, ::1] centers, double[::1] log_radii, Rule rule,
-    Py_ssize_t max_iter, double tol,
+    Py_ssize_t max_iter, double tol, const double[::1] sample_weight=None,
 ):
     """Improve `centers`, fill `log_radii`, and return the number of iterations."""
     require(X.shape[0] > 0 and X.shape[1] == centers.shape[1] > 0)
     require(log_radii.shape[0] == centers.shape[0] > 0)
+    require(sample_weight is None or sample_weight.shape[0] == X.shape[0])
     cdef Workspace workspace = Workspace()
+    cdef const double* weights = NULL
+    if sample_weight is not None:
+        weights = &sample_weight[0]
     cdef Py_ssize_t n_iter
     with nogil:
         n_iter = refine(
-            &X[0, 0], X.shape[0], X.shape[1], &centers[0, 0], centers.shape[0], &rule, max_iter,
-            tol, &log_radii[0], NULL, workspace,
+            &X[0, 0], weights, X.shape[0], X.shape[1], &centers[0, 0], centers.shape[0], &rule,
+            max_iter, tol, &log_radii[0], NULL, workspace,
         )
     return n_iter
 

@@ -31,6 +31,7 @@ cdef struct Block:
     double* grades
     double* nearest  # one row
     double* total  # one row
+    double* sample_weight  # one row, which is zero past `count`
     double* sums
     double objective
 
@@ -57,11 +58,12 @@ cdef inline int allocate_block(
     cdef Py_ssize_t point_rows = round_up(n_features + 1, 2), weight_rows = round_up(n_clusters, 4)
     block.n_features, block.n_clusters, block.width = n_features, n_clusters, width
     block.count, block.source, block.objective = 0, NULL, 0
-    block.points = workspace.take(point_rows + weight_rows + n_clusters + 2, width)
+    block.points = workspace.take(point_rows + weight_rows + n_clusters + 3, width)
     block.weights = block.points + point_rows * width
     block.grades = block.weights + weight_rows * width
     block.nearest = block.grades + n_clusters * width
     block.total = block.nearest + width
+    block.sample_weight = block.total + width
     block.sums = workspace.take(weight_rows, point_rows * LANES)
     return 0
 
@@ -84,8 +86,13 @@ cdef inline void load_points(
     if block.count != count:
         row = block.points + n_features * block.width
         for i in range(end):
-            row[i] = i < count
+            row[i] = block.sample_weight[i] = i < count
     block.source, block.count = X, count
+
+
+cdef inline void load_sample_weight(Block* block, const double* sample_weight) noexcept nogil:
+    """After `load_points`, unless every point counts once."""
+    memcpy(block.sample_weight, sample_weight, block.count * sizeof(double))
 
 
 cdef inline void measure_distances(Block* block, const double* centers) noexcept nogil:
@@ -124,7 +131,7 @@ cdef inline void weigh_inverse_square(Block* block) noexcept nogil:
     cdef Py_ssize_t width = block.width, n_clusters = block.n_clusters, i, j
     cdef double* weights = block.weights
     cdef double* factors = block.total
-    cdef const double* ones = block.points + block.n_features * width
+    cdef const double* sample_weight = block.sample_weight
     cdef vec objective = splat(0), total, share, first, second
     for i from 0 <= i < block.count by LANES:
         total = splat(0)
@@ -141,8 +148,9 @@ cdef inline void weigh_inverse_square(Block* block) noexcept nogil:
             vstore(weights + (n_clusters - 1) * width + i, share * share)
             total = total + share
         total = vreciprocal(total)
-        objective = vfma(total, vload(ones + i), objective)
-        vstore(factors + i, total * total)
+        share = total * vload(sample_weight + i)
+        objective = objective + share
+        vstore(factors + i, total * share)
     block.objective += vsum(objective)
 
 
@@ -219,7 +227,7 @@ cdef inline void weigh_any_power(Block* block, double m) noexcept nogil:
     cdef Py_ssize_t width = block.width, n_clusters = block.n_clusters, i, j, k, at
     cdef double* weights = block.weights
     cdef const double* grades = block.grades
-    cdef const double* ones = block.points + block.n_features * width
+    cdef const double* sample_weight = block.sample_weight
     cdef vec objective = splat(0)
     cdef vec[ABREAST] factors
     grade(block, m)
@@ -232,9 +240,9 @@ cdef inline void weigh_any_power(Block* block, double m) noexcept nogil:
         exp2_each(factors, ABREAST)
         for k in range(ABREAST):
             at = i + k * LANES
+            factors[k] = factors[k] * vload(sample_weight + at)
             objective = vfma(
-                vload(block.nearest + at) * vload(ones + at), vload(block.total + at) * factors[k],
-                objective,
+                vload(block.nearest + at), vload(block.total + at) * factors[k], objective
             )
         for j in range(n_clusters):
             for k in range(ABREAST):

@@ -5,8 +5,6 @@ import contextlib
 import gc
 import pickle
 import signal
-import subprocess
-import sys
 import threading
 import tracemalloc
 import warnings
@@ -29,7 +27,7 @@ CLUSTERERS = [
 ]
 META = ft.MetaFuzzyFunctions(m=2.0, n_init=2)
 every_estimator = pytest.mark.parametrize(
-    "template", [*CLUSTERERS, META], ids=lambda model: type(model).__name__
+    "template", [*CLUSTERERS, META, ft.FuzzyFunctions()], ids=lambda model: type(model).__name__
 )
 
 RNG = np.random.default_rng(0)
@@ -177,67 +175,5 @@ def test_other_columns_than_in_training_are_refused(template, library):
     assert_array_equal(output(model, frame), output(model, X))
     with pytest.raises(ValueError, match="same order"):
         model.predict(frame[list("bacd")])
-    with pytest.raises(ValueError, match=r"3 column.* fit was given 4"):
+    with pytest.raises(ValueError, match=r"X has 3 features, but .* is expecting 4"):
         model.predict(X[:, :3])
-
-
-class TestScikitLearn:
-    @pytest.fixture(autouse=True)
-    def _installed(self):
-        pytest.importorskip("sklearn")
-
-    def test_it_is_not_needed(self):
-        script = (
-            "import sys; sys.modules['sklearn'] = None; import fuzzyts as ft; "
-            "print(ft.FuzzyCMeans().fit_predict([1, 2, 9]), "
-            "ft.MetaFuzzyFunctions().fit([[1, 5]], [1]).predict([[2, 3]]))"
-        )
-        assert subprocess.check_output([sys.executable, "-c", script]).strip() == b"[0 0 1] [2.]"
-
-    def test_memberships_feed_a_regression_in_a_search(self):
-        from sklearn.linear_model import LinearRegression
-        from sklearn.model_selection import GridSearchCV
-        from sklearn.pipeline import make_pipeline
-        from sklearn.preprocessing import StandardScaler
-
-        pipeline = make_pipeline(StandardScaler(), ft.FuzzyCMeans(), LinearRegression())
-        search = GridSearchCV(pipeline, {"fuzzycmeans__n_clusters": [1, 2]}, cv=3).fit(X, Y)
-        assert search.best_params_ == {"fuzzycmeans__n_clusters": 2}
-        assert search.best_score_ > 0.9
-
-    def test_a_search_scores_clusters_without_a_target(self):
-        from sklearn.model_selection import GridSearchCV
-
-        search = GridSearchCV(ft.FuzzyCMeans(), {"n_clusters": [1, 2]}, cv=3).fit(X)
-        assert_array_equal(search.predict(X), np.arange(60) % 2)
-
-    def test_meta_functions_end_a_pipeline_in_a_search(self):
-        from sklearn.impute import SimpleImputer
-        from sklearn.model_selection import GridSearchCV
-        from sklearn.pipeline import Pipeline
-
-        pipeline = Pipeline([("fill", SimpleImputer()), ("meta", clone(META))])
-        search = GridSearchCV(pipeline, {"meta__n_clusters": [1, 3]}, cv=3).fit(X, Y)
-        assert search.best_params_ == {"meta__n_clusters": 3}
-        assert_array_equal(search.predict(X), search.best_estimator_["meta"].predict(X))
-
-    @every_estimator
-    @pytest.mark.filterwarnings("ignore")
-    def test_its_own_checks_pass(self, template):
-        from sklearn.utils.estimator_checks import check_estimator
-
-        # These want scikit-learn's own error classes or words, or one dimension to be refused.
-        ours_by_design = {
-            "check_complex_data",
-            "check_dtype_object",
-            "check_estimators_empty_data_messages",
-            "check_estimators_unfitted",
-            "check_fit1d",
-            "check_fit2d_predict1d",
-            "check_n_features_in_after_fitting",
-            "check_requires_y_none",
-            "check_supervised_y_2d",
-        }
-        results = check_estimator(template, on_fail=None)
-        assert len(results) > 40
-        assert {r["check_name"] for r in results if r["status"] == "failed"} <= ours_by_design

@@ -9,6 +9,7 @@ def fit(
     tol: float,
     seed: int,
     n_threads: int,
+    sample_weight: Floats | None = None,
 ) -> tuple[float, int, float]: ...
 def assign(
     X: Floats,

@@ -11,4 +11,5 @@ def search_grid(
     start: Ints | None,
     n_init: int,
     seed: int,
+    sample_weight: Floats | None = None,
 ) -> int: ...

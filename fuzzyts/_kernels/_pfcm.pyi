@@ -9,6 +9,7 @@ def fit(
     rule: Mapping[str, float],
     max_iter: int,
     tol: float,
+    sample_weight: Floats | None = None,
 ) -> int: ...
 def typicalities(
     X: Floats, centers: Floats, log_radii: Floats, rule: Mapping[str, float], out: Floats

@@ -1,6 +1,7 @@
 """Fuzzy c-means, its possibilistic relatives, and validity indices."""
 
 from fuzzyts.cluster._fcm import FuzzyCMeans
+from fuzzyts.cluster._functions import FuzzyFunctions
 from fuzzyts.cluster._possibilistic import (
     FuzzyPossibilisticCMeans,
     PossibilisticCMeans,
@@ -10,6 +11,7 @@ from fuzzyts.cluster._validity import partition_coefficient, partition_entropy, 
 
 __all__ = [
     "FuzzyCMeans",
+    "FuzzyFunctions",
     "FuzzyPossibilisticCMeans",
     "PossibilisticCMeans",
     "PossibilisticFuzzyCMeans",

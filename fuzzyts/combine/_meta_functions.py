@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 from typing import TYPE_CHECKING, Any, Self, TypeVar
@@ -11,9 +10,16 @@ import numpy as np
 
 from fuzzyts._kernels import _meta
 from fuzzyts._limits import MAX_CLUSTERS, MAX_FUNCTIONS, MAX_RESTARTS
-from fuzzyts._tabular import TableEstimator, column_names
+from fuzzyts._tabular import (
+    TableRegressor,
+    as_sample_weight,
+    as_table,
+    as_target,
+    column_names,
+    r_squared,
+)
 from fuzzyts._typing import Floats, Ints, RandomState
-from fuzzyts._validation import as_matrix, as_seed, as_vector, check_choice, check_float, check_int
+from fuzzyts._validation import as_seed, check_choice, check_float, check_int
 from fuzzyts.cluster._centers import check_fuzziness
 from fuzzyts.cluster._possibilistic import CLUSTERERS, weighing_rule
 
@@ -27,18 +33,91 @@ PAPER_M = tuple(tenths / 10 for tenths in range(13, 31))
 METRICS = ("rmse", "mape")
 
 
-class MetaFuzzyFunctions(TableEstimator):
-    """Combines methods by clustering their predictions, and keeps the cluster that predicts best.
+class MetaFuzzyFunctions(TableRegressor):
+    """Meta fuzzy functions: combine methods by clustering their predictions.
 
-    Each cluster gives a function: the mean of the methods, weighted by their memberships of it.
-    `n_clusters` and `m` are values or grids; None is the paper's, 2 to 5 and 1.3 to 3.0.
-    Memberships under `alpha_cut` count as 0. `metric` is "rmse" or "mape", and `clusterer` "fcm",
-    "pcm", "fpcm" or "pfcm". `init` is "k-means++", restarted `n_init` times, or the columns that
-    start as centres.
+    Methods that predict alike fall in one cluster. Each cluster gives a function: the mean of the
+    methods, weighted by their memberships of it. This is done for each number of clusters and each
+    `m` of a grid, and the function with the lowest training error is kept. Use it to blend any
+    table of predictions, where some methods are much worse than others.
 
-    `fit` sets the chosen function's `weights_`, training `error_`, `n_clusters_` and `m_`. Every
-    function of the grid has a row in `function_weights_`, `function_errors_`,
-    `function_n_clusters_` and `function_m_`, and the chosen row is `best_index_`.
+    It is a scikit-learn regressor, but does not need scikit-learn to be installed.
+
+    Parameters
+    ----------
+    n_clusters : int or iterable of int, optional
+        The numbers of clusters to try. The default is the paper's 2 to 5, as far as there are
+        methods.
+    m : float or iterable of float, optional
+        The fuzziness values to try. The higher, the nearer the weights are to equal. The default is
+        the paper's 1.3 to 3.0, by 0.1. With few rows, a single value overfits less.
+    alpha_cut : float, default 0.0
+        From 0 to 1. Memberships below it count as 0, which drops those methods from a function.
+    metric : {"rmse", "mape"}, default "rmse"
+        The error by which the function is chosen.
+    init : "k-means++" or iterable of int or str, default "k-means++"
+        How the centres start: drawn, or as the listed columns, by position or by name. The length
+        of a list is then the number of clusters.
+    n_init : int, default 50
+        The number of k-means++ starts at each point of the grid. The lowest clustering objective is
+        kept, not the lowest error.
+    clusterer : {"fcm", "pcm", "fpcm", "pfcm"}, default "fcm"
+        Fuzzy c-means, as in the paper, or one of its relatives in `fuzzyts.cluster`.
+    random_state : int, Generator, RandomState or None, default 0
+        The seed of the starts. None gives other starts in each fit.
+
+    Attributes
+    ----------
+    weights_ : ndarray of shape (n_methods,)
+        The chosen function. Its weights are never negative, and sum to 1.
+    error_ : float
+        Its training error. MAPE is a share, not a percentage.
+    n_clusters_ : int
+        The number of clusters at which it was found.
+    m_ : float
+        The fuzziness at which it was found.
+    function_weights_ : ndarray of shape (n_functions, n_methods)
+        The weights of every function of the grid.
+    function_errors_ : ndarray of shape (n_functions,)
+        Their training errors.
+    function_n_clusters_ : ndarray of shape (n_functions,)
+        Their numbers of clusters.
+    function_m_ : ndarray of shape (n_functions,)
+        Their fuzziness values.
+    best_index_ : int
+        The row of the chosen function in those four arrays.
+    n_features_in_ : int
+        The number of methods.
+    feature_names_in_ : ndarray of shape (n_methods,)
+        Their names, if `Z` was a frame with text names.
+
+    See Also
+    --------
+    MetaForecaster : Fits forecasters, and combines them in this way.
+
+    Notes
+    -----
+    Train on predictions of cases that the methods have not seen, or the one that overfits most will
+    win. A weighted mean cannot remove a bias that all the methods share.
+
+    References
+    ----------
+    N. Tak (2018). Meta fuzzy functions: Application of recurrent type-1 fuzzy functions. Applied
+    Soft Computing 73, 1-13.
+
+    Examples
+    --------
+    Two methods err in opposite directions, and two are far too high:
+
+    >>> import numpy as np
+    >>> import fuzzyts as ft
+    >>> y = np.array([10.0, 12, 11, 14])
+    >>> Z = y[:, None] + [-1, 1, 20, 22]
+    >>> model = ft.MetaFuzzyFunctions().fit(Z, y)
+    >>> model.weights_.round(2)
+    array([0.5, 0.5, 0. , 0. ])
+    >>> model.predict([[19, 21, 40, 42]]).round(1)
+    array([20.])
     """
 
     weights_: Floats
@@ -73,16 +152,45 @@ class MetaFuzzyFunctions(TableEstimator):
         self.clusterer = clusterer
         self.random_state = random_state
 
-    def fit(self, Z: Any, y: Any) -> Self:
-        """Learn from Z, which has a column for each method's predictions of `y`."""
-        predictions = as_matrix(Z, "Z")
-        actual = _check_actual(y, len(predictions))
+    def fit(self, Z: Any, y: Any, sample_weight: Any = None) -> Self:
+        """Find the functions, and choose the one with the lowest error on `y`.
+
+        Any earlier fit is forgotten. A fit that fails leaves the model as it was.
+
+        Parameters
+        ----------
+        Z : array-like or data frame of shape (n_samples, n_methods)
+            A column for each method's predictions of `y`.
+        y : array-like of shape (n_samples,)
+            The true values.
+        sample_weight : array-like of shape (n_samples,), optional
+            How many times each row counts, in the distances between methods and in the errors.
+            Weights that grow with time favour the methods that did well lately.
+
+        Returns
+        -------
+        self
+            This model, fitted.
+
+        Examples
+        --------
+        >>> import fuzzyts as ft
+        >>> model = ft.MetaFuzzyFunctions(2, 2.0).fit([[1, 5], [2, 8]], [1, 2])
+        >>> model.weights_
+        array([1., 0.])
+        """
+        predictions = as_table(Z, "Z")
+        actual = as_target(y, len(predictions), "Z")
+        counts = as_sample_weight(sample_weight, len(actual))
         metric = check_choice(self.metric, "metric", METRICS)
-        if metric == "mape" and not actual.all():
+        counted = True if counts is None else counts > 0
+        if metric == "mape" and (zeros := (actual == 0) & counted).any():
             raise ValueError(
-                f"MAPE divides by y, which is 0 at position {np.argmin(actual != 0)}: "
-                'use metric="rmse"'
+                f'MAPE divides by y, which is 0 at position {zeros.argmax()}: use metric="rmse"'
             )
+        if counts is not None:
+            predictions, actual, counts = predictions[counted], actual[counted], counts[counted]
+            counts = counts / counts.mean()
         n_methods, names = predictions.shape[1], column_names(Z)
         start = _check_start(self.init, n_methods, names)
         cells = self._grid(n_methods, start)
@@ -100,6 +208,7 @@ class MetaFuzzyFunctions(TableEstimator):
             start=start,
             n_init=check_int(self.n_init, "n_init", 1, MAX_RESTARTS),
             seed=as_seed(self.random_state),
+            sample_weight=counts,
         )
         filled = weights.sum(axis=1) > 0
         if not filled.any():
@@ -156,24 +265,101 @@ class MetaFuzzyFunctions(TableEstimator):
         return [(size, rule) for size in sizes for rule in rules]
 
     def predict(self, Z: Any) -> Floats:
-        """Step 7: the chosen function of each row of Z."""
+        """Combine the methods' predictions by the chosen function.
+
+        Parameters
+        ----------
+        Z : array-like or data frame of shape (n_samples, n_methods)
+            New predictions, from the same methods as in `fit`.
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            The mean of each row under `weights_`.
+
+        Examples
+        --------
+        >>> import fuzzyts as ft
+        >>> model = ft.MetaFuzzyFunctions(2, 2.0).fit([[1, 5], [2, 8]], [1, 2])
+        >>> model.predict([[3, 9]])
+        array([3.])
+        """
         # Not BLAS, whose rounding depends on its threads.
         combined: Floats = np.einsum("ij,j->i", self._check_like_training(Z, "Z"), self.weights_)
         return combined
 
-    def score(self, Z: Any, y: Any) -> float:
-        """R^2 of `predict(Z)`, as for scikit-learn's regressors."""
+    def score(self, Z: Any, y: Any, sample_weight: Any = None) -> float:
+        """Measure the combination by the coefficient of determination, R².
+
+        1 is a perfect fit, and 0 is no better than the mean of `y`.
+
+        Parameters
+        ----------
+        Z : array-like or data frame of shape (n_samples, n_methods)
+            Predictions from the same methods as in `fit`.
+        y : array-like of shape (n_samples,)
+            The true values.
+        sample_weight : array-like of shape (n_samples,), optional
+            How many times each row counts.
+
+        Returns
+        -------
+        float
+            R² of ``predict(Z)``.
+
+        Examples
+        --------
+        >>> import fuzzyts as ft
+        >>> model = ft.MetaFuzzyFunctions(2, 2.0).fit([[1, 5], [2, 8]], [1, 2])
+        >>> round(model.score([[3, 9], [6, 9]], [3, 7]), 3)
+        0.875
+        """
         combined = self.predict(Z)
-        actual = _check_actual(y, len(combined))
-        error, spread = math.hypot(*(actual - combined)), math.hypot(*(actual - actual.mean()))
-        return 1 - min(error / spread, 1e150) ** 2 if spread else float(error == 0)
+        return r_squared(as_target(y, len(combined), "Z"), combined, sample_weight)
 
     def summary(self) -> str:
-        """The weights and training errors of the functions at the chosen (c, m), as text."""
+        """Describe the functions of the chosen clustering, like the paper's Table 5.
+
+        Returns
+        -------
+        str
+            A column for each function, with the methods' weights and its training error.
+
+        Examples
+        --------
+        >>> import fuzzyts as ft
+        >>> model = ft.MetaFuzzyFunctions(2, 2.0).fit([[1, 5], [2, 8]], [1, 2])
+        >>> print(model.summary())
+        MetaFuzzyFunctions(n_clusters=2, m=2.0)
+        The best of 2 function(s) is marked *: n_clusters=2, m=2.
+        method        *MFF1         MFF2
+        0             1.000        0.000
+        1             0.000        1.000
+        RMSE              0        5.099
+        """
         return f"{self!r}\n{self._describe()}"
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """The weights of the functions at the chosen (c, m)."""
+        """Draw the weights of the functions of the chosen clustering.
+
+        It needs matplotlib.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default, in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> import fuzzyts as ft
+        >>> model = ft.MetaFuzzyFunctions(2, 2.0).fit([[1, 5], [2, 8]], [1, 2])
+        >>> ax = model.plot()
+        """
         from fuzzyts._plots import plot_weights
 
         names, weights, errors, chosen = self._chosen_clustering()
@@ -205,22 +391,10 @@ class MetaFuzzyFunctions(TableEstimator):
         return names, self.function_weights_[rows], self.function_errors_[rows], chosen
 
     def __sklearn_tags__(self) -> Any:
-        from sklearn.utils import RegressorTags, Tags, TargetTags
-
-        # A mean of arbitrary features is no general regression, hence the poor score.
-        return Tags(
-            "regressor", TargetTags(required=True), regressor_tags=RegressorTags(poor_score=True)
-        )
-
-
-def _check_actual(y: Any, n_rows: int) -> Floats:
-    actual = as_vector(y, "y")
-    if len(actual) != n_rows or n_rows == 0:
-        raise ValueError(
-            f"Z has {n_rows} row(s) and y has {len(actual)} value(s): they need the same length, "
-            "of at least 1, with a column of Z for each method"
-        )
-    return actual
+        tags = super().__sklearn_tags__()
+        # A mean of arbitrary features is no general regression.
+        tags.regressor_tags.poor_score = True
+        return tags
 
 
 def _check_n_clusters(value: Any) -> int:

@@ -76,3 +76,17 @@ def fit_pfcm(X, centers, m, n_iter, eta=2.0, a=1.0, b=1.0):
         t = typicalities(X, centers, gamma, eta, b)
         centers = weighted_means(X, a * memberships(X, centers, m) ** m + b * t**eta, centers)
     return centers, typicalities(X, centers, gamma, eta, b)
+
+
+def fuzzy_functions(X, y, centers, m, alpha_cut, new):
+    """Türkşen's predictions for the rows `new`."""
+
+    def design(rows, u):
+        return np.column_stack([np.ones(len(rows)), u, u**2, np.exp(u), rows])
+
+    trained, fresh = memberships(X, centers, m), memberships(new, centers, m)
+    values = np.empty_like(fresh)
+    for j, u in enumerate(trained.T):
+        coefficients = np.linalg.lstsq(design(X, u)[u >= alpha_cut], y[u >= alpha_cut])[0]
+        values[:, j] = design(new, fresh[:, j]) @ coefficients
+    return np.average(values, axis=1, weights=np.where(fresh >= alpha_cut, fresh, 0))
