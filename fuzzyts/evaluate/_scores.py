@@ -34,3 +34,15 @@ def all_scores(actuals: Floats, forecasts: Floats, train: Floats) -> dict[str, f
         with contextlib.suppress(ValueError):
             scores[metric] = score(metric, actuals, forecasts, train)
     return scores
+
+
+def interval_scores(
+    actuals: Floats, lower: dict[float, Floats], upper: dict[float, Floats]
+) -> dict[str, float]:
+    """The coverage and the interval score at each level."""
+    known, scores = ~np.isnan(actuals), {}
+    for level in lower:
+        values = actuals[known], lower[level][known], upper[level][known]
+        scores[f"coverage-{level:g}"] = metrics.coverage(*values)
+        scores[f"interval_score-{level:g}"] = metrics.interval_score(*values, level=level)
+    return scores

@@ -17,19 +17,47 @@ from fuzzyts._optional import import_optional
 from fuzzyts._threads import thread_map
 from fuzzyts._typing import Floats
 from fuzzyts._validation import as_thread_count, check_choice
-from fuzzyts.evaluate._backtest import lay_windows
+from fuzzyts.evaluate._backtest import lay_windows, read_one_series
 from fuzzyts.evaluate._scores import METRICS, score
 from fuzzyts.evaluate._windows import Schedule
 from fuzzyts.models._base import Forecaster
+from fuzzyts.models._checks import check_forecaster
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Search:
-    """The result of `search`.
+    """The best parameters that a search found, and the score of every candidate.
 
-    `best_model` has `best_params` and is fitted on the whole series. `best_score` is the least of
-    many, so it flatters the model: score that on later data. `scores` go with `candidates`, and
-    are infinite for those that failed, whose reasons `failures` holds by position.
+    Attributes
+    ----------
+    best_model : Forecaster
+        The model with `best_params`, fitted on the whole series.
+    best_params : dict
+        The combination with the lowest score.
+    metric : str
+        The name of the score.
+    best_score : float
+        The score of `best_params`. It is the least of many, so it flatters the model: measure the
+        error that you report on later data.
+    naive_score : float
+        The score of repeating the last known value, on the same windows.
+    candidates : list of dict
+        Every combination, in the order of the grid.
+    scores : ndarray of shape (n_candidates,)
+        The score of each candidate, which is infinite if it failed.
+    failures : dict of int to str
+        The cause for each candidate that failed, by its position.
+
+    See Also
+    --------
+    search : Makes one.
+
+    Examples
+    --------
+    >>> import fuzzyts as ft
+    >>> found = ft.search(ft.SeasonalNaive(2), {"season_length": [2, 3]}, [1, 2, 6] * 5)
+    >>> found.best_params, found.best_score
+    ({'season_length': 3}, 0.0)
     """
 
     best_model: Forecaster
@@ -42,7 +70,23 @@ class Search:
     failures: dict[int, str] = field(repr=False)
 
     def to_frame(self) -> Any:
-        """A pandas frame of the candidates, best first, each beside the naive forecast's score."""
+        """Return the candidates as a pandas frame, best first.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A column for each parameter, the score, the naive forecast's score and, if a candidate
+            failed, the cause.
+
+        Examples
+        --------
+        >>> import fuzzyts as ft
+        >>> grid = {"season_length": [2, 3]}
+        >>> ft.search(ft.SeasonalNaive(2), grid, [1, 2, 6] * 5, metric="mae").to_frame().round(2)
+           season_length   mae  naive_mae
+        1              3  0.00       3.33
+        0              2  3.33       3.33
+        """
         frame = import_optional("pandas", "pandas").DataFrame(self.candidates)
         frame[self.metric] = self.scores
         frame[f"naive_{self.metric}"] = self.naive_score
@@ -65,13 +109,68 @@ def search(
     missing: str = "raise",
     n_jobs: int = 1,
 ) -> Search:
-    """Backtest `model` inside `y` with each combination in `grid`, and refit the best on it all.
+    """Choose a model's parameters by backtest, and fit the best on the whole series.
 
-    `grid` maps parameter names to the values to try, or is a list of such dicts. The windows are
-    those of `backtest`, and threads work across candidates. The first of equals wins. A candidate
-    that cannot be fitted ranks last, with a warning.
+    Every combination in `grid` is scored on the same windows at the end of `y`. Unlike shuffled
+    cross-validation, no candidate sees a value that is later than one it forecasts.
+
+    Parameters
+    ----------
+    model : Forecaster
+        The model, which is not changed. It gives the parameters that `grid` leaves out.
+    grid : dict of str to list, or list of such dicts
+        The values to try for each parameter. ``"model__p"`` is the parameter ``p`` of a wrapped
+        model. Of equally good combinations, the first wins.
+    y : array-like or pandas.Series
+        The series, oldest value first.
+    h : int, default 1
+        The steps in each window. Use the horizon that you will forecast.
+    n_windows : int, optional
+        The number of cutoffs. By default the windows cover the last fifth of `y`.
+    step : int, optional
+        The distance between cutoffs, by default `h`.
+    refit : bool or int, default False
+        False fits each candidate once and then updates it, which is the quickest. True fits at
+        every cutoff, and an integer k at every k-th.
+    metric : {"rmse", "mse", "mae", "mape", "smape", "mase"}, default "rmse"
+        The score to make small. Squared errors favour forecasts of the mean, and absolute errors
+        those of the median.
+    X : array-like of shape (len(y), n_regressors), optional
+        Regressors, which are taken as known in advance.
+    missing : {"raise", "drop", "fill", "zero"}, default "raise"
+        What to do with missing values and absent dates, as in `backtest`.
+    n_jobs : int, default 1
+        Threads, which share the candidates. -1 uses every core.
+
+    Returns
+    -------
+    Search
+        The best model, its parameters, and every candidate's score.
+
+    Warns
+    -----
+    UserWarning
+        If some candidates cannot be fitted. They rank last.
+
+    See Also
+    --------
+    backtest : Score one model.
+
+    Examples
+    --------
+    >>> import fuzzyts as ft
+    >>> y = ft.datasets.load("sunspots")
+    >>> found = ft.search(ft.SeasonalNaive(2), {"season_length": range(5, 15)}, y[:250])
+    >>> found.best_params
+    {'season_length': 11}
+    >>> len(found.best_model.predict(3))
+    3
     """
-    windows, _ = lay_windows(model, y, X, missing, Schedule.checked(h, n_windows, step, refit))
+    check_forecaster(model, "model")
+    if X is not None:
+        model._require_regressors_usable()
+    schedule = Schedule.checked(h, n_windows, step, refit)
+    windows, _ = lay_windows(read_one_series(y, X, missing), missing, schedule)
     check_choice(metric, "metric", METRICS)
     n_threads = as_thread_count(n_jobs)
     candidates = _expand(grid)

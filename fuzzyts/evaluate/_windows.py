@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from fuzzyts._estimator import clone
+from fuzzyts._dates._places import UNDATED, Calendar
 from fuzzyts._limits import MAX_BACKTEST_FORECASTS, MAX_HORIZON
 from fuzzyts._threads import thread_map
 from fuzzyts._typing import Floats, Ints
 from fuzzyts._validation import check_int
+from fuzzyts.evaluate._fits import Outcome, forecast_block, has_batch_hook, select
 from fuzzyts.models._base import Forecaster
-from fuzzyts.models._missing import carry_forward
+from fuzzyts.models._many import ManySeries
+from fuzzyts.models._rows import treat_gaps
 
 # By default the windows cover the last fifth of the series, as far as this many fits go.
 TESTED_PART = 5
@@ -39,9 +42,16 @@ class Schedule:
             int(refit) if isinstance(refit, bool | np.bool_) else check_int(refit, "refit", 0),
         )
 
-    def positions(self, n_values: int) -> Ints:
-        """Windows by `h`: the position of each value to forecast. The last is the series' end."""
-        n_windows = self.n_windows or self._default_count(n_values)
+    def count(self, n_values: int) -> int:
+        """How many windows a series of this length gets."""
+        if self.n_windows:
+            return self.n_windows
+        count = max(1, (n_values // TESTED_PART - self.h) // self.step + 1)
+        return min(count, DEFAULT_FITS * self.refit_every) if self.refit_every else count
+
+    def checked_count(self, n_values: int) -> int:
+        """As `count`, if the windows fit into the series."""
+        n_windows = self.count(n_values)
         n_tested = (n_windows - 1) * self.step + self.h
         if n_tested >= n_values:
             raise ValueError(
@@ -54,12 +64,90 @@ class Schedule:
                 f"n_windows times h must be at most {MAX_BACKTEST_FORECASTS:,}, "
                 f"got {n_windows * self.h:,}"
             )
-        starts = n_values - n_tested + self.step * np.arange(n_windows)
-        return starts[:, None] + np.arange(self.h)
+        return n_windows
 
-    def _default_count(self, n_values: int) -> int:
-        count = max(1, (n_values // TESTED_PART - self.h) // self.step + 1)
-        return min(count, DEFAULT_FITS * self.refit_every) if self.refit_every else count
+    def positions(self, n_values: int) -> Ints:
+        """Windows by `h`: the position of each value to forecast. The last is the series' end."""
+        later_windows = np.arange(self.checked_count(n_values))[::-1]
+        return (n_values - self.h - self.step * later_windows)[:, None] + np.arange(self.h)
+
+
+class ManyWindows:
+    """A schedule laid over series whose gaps are closed. Series i has the rows from offsets[i].
+
+    `lengths` are those before the gaps at the start went. Each window is a series of `series`,
+    `owners` tells whose it is, and `positions` (windows by steps) the rows that it forecasts. A
+    series that cannot hold its windows has none, and a cause in `causes`.
+    """
+
+    def __init__(
+        self,
+        schedule: Schedule,
+        rows: tuple[Floats, Floats | None, Calendar],
+        offsets: Ints,
+        *,
+        lengths: Ints,
+        season: int,
+    ) -> None:
+        y, X, calendar = rows
+        self.causes: dict[int, str] = {}
+        counts = self._counts(schedule, lengths)
+        firsts = offsets[1:] - schedule.h - schedule.step * (counts - 1)
+        self._refuse(counts, firsts <= offsets[:-1], "before")
+        if calendar.observed is not None:
+            owners, _, positions = _lay(schedule, firsts, counts)
+            known = np.bincount(owners, calendar.observed[positions].any(axis=1), len(counts))
+            self._refuse(counts, known == 0, "in")
+        self.owners, numbers, self.positions = _lay(schedule, firsts, counts)
+
+        refits = numbers % schedule.refit_every if schedule.refit_every else numbers
+        self.fits = np.append(np.flatnonzero(refits == 0), len(refits))
+        ahead = self.positions.ravel()
+        self.series = ManySeries(
+            y=y,
+            X=X,
+            calendar=calendar,
+            starts=offsets[self.owners],
+            stops=self.positions[:, 0].copy(),
+            h=schedule.h,
+            X_ahead=None if X is None else X[ahead],
+            calendar_ahead=calendar.observing(None)[ahead],
+            season_length=season,
+        )
+
+    def _counts(self, schedule: Schedule, lengths: Ints) -> Ints:
+        distinct, which = np.unique(lengths, return_inverse=True)
+        counts = np.zeros(len(distinct), np.int64)
+        for i, length in enumerate(distinct.tolist()):
+            try:
+                counts[i] = schedule.checked_count(length)
+            except ValueError as error:
+                self.causes |= dict.fromkeys(np.flatnonzero(which == i).tolist(), str(error))
+        return counts[which]
+
+    def _refuse(self, counts: Ints, empty: Any, part: str) -> None:
+        for series in np.flatnonzero(empty & (counts > 0)).tolist():
+            self.causes[series] = (
+                f"every value of y {part} the windows is missing: change n_windows"
+            )
+            counts[series] = 0
+
+    def actuals(self) -> Floats:
+        """Windows by steps, with NaN where a value was filled in, so that it is not scored."""
+        values, observed = self.series.y[self.positions], self.series.calendar.observed
+        return values if observed is None else np.where(observed[self.positions], values, np.nan)
+
+    def naive_forecasts(self) -> Floats:
+        """Windows by steps: the last value known at each cutoff."""
+        return np.repeat(self.series.y[self.positions[:, :1] - 1], self.series.h, axis=1)
+
+
+def _lay(schedule: Schedule, firsts: Ints, counts: Ints) -> tuple[Ints, Ints, Ints]:
+    """Each window's series, its number there, and its positions."""
+    owners = np.repeat(np.arange(len(counts)), counts)
+    numbers = np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]
+    starts = firsts[owners] + schedule.step * numbers
+    return owners, numbers, starts[:, None] + np.arange(schedule.h)
 
 
 class Windows:
@@ -69,51 +157,53 @@ class Windows:
     """
 
     def __init__(
-        self, schedule: Schedule, y: Floats, X: Floats | None, missing: str, season: int
+        self,
+        schedule: Schedule,
+        y: Floats,
+        X: Floats | None,
+        missing: str,
+        season: int,
+        calendar: Calendar = UNDATED,
     ) -> None:
-        self.kept: Ints | slice = slice(None)
-        if missing == "drop":
-            self.kept = np.flatnonzero(~np.isnan(y))
-        self.y = y[self.kept]
-        # A forecast of several steps needs regressors in the rows of holes too.
-        self.X = None if X is None else carry_forward(X, np.nan)[self.kept]
-        self.missing = missing
+        closed = treat_gaps(y, X, calendar, missing, np.nan, None).closed()
+        self.kept: Ints | slice = np.flatnonzero(~np.isnan(y)) if missing == "drop" else slice(None)
+        self.y = closed[0] if missing == "zero" else y[self.kept]
         self.season = season
-        self.positions = schedule.positions(len(self.y))
-        self.refit_every = schedule.refit_every or len(self.positions)
-        self.actuals = self.y[self.positions]
+        offsets, lengths = np.array([0, len(closed[0])]), np.array([len(self.y)])
+        self._windows = ManyWindows(schedule, closed, offsets, lengths=lengths, season=season)
+        if self._windows.causes:
+            raise ValueError(self._windows.causes[0])
+        self.positions = self._windows.positions + len(self.y) - len(closed[0])
+        self.actuals = self._windows.actuals()
         self.train = self.y[: self.positions[0, 0]]
-        for part, values in (("in", self.actuals), ("before", self.train)):
-            if np.isnan(values).all():
-                raise ValueError(
-                    f"every value of y {part} the windows is missing: change n_windows"
-                )
 
     def naive_forecasts(self) -> Floats:
         """Windows by `h`: the last value known at each cutoff."""
-        known = np.flatnonzero(~np.isnan(self.y))
-        latest = known[np.searchsorted(known, self.positions[:, :1]) - 1]
-        return np.repeat(self.y[latest], self.positions.shape[1], axis=1)
+        return self._windows.naive_forecasts()
 
     def forecasts(self, model: Forecaster, n_threads: int = 1) -> Floats:
         """Windows by `h`: what copies of `model` forecast from each cutoff."""
-        starts = self.positions[:, 0]
-        runs = [starts[i : i + self.refit_every] for i in range(0, len(starts), self.refit_every)]
-        return np.concatenate(thread_map(lambda run: self._roll(model, run), runs, n_threads))
+        means: Floats = self.outcome(model, (), n_threads).table[0]
+        return means
 
-    def _roll(self, model: Forecaster, starts: Ints) -> Floats:
-        """Fit once, before the first of `starts`, and move on through the others."""
-        h, seen = self.positions.shape[1], starts[0]
-        fitted = clone(model)._fit_values(*self._rows(0, seen), self.missing, self.season)
-        if h == 1:
-            return fitted.one_step(*self._rows(seen, starts[-1] + 1))[starts - seen, None]
-        forecasts = np.empty((len(starts), h))
-        for window, start in zip(forecasts, starts, strict=True):
-            if start > seen:
-                fitted.update(*self._rows(seen, start))
-            window[:] = fitted.predict(h, self._rows(start, start + h)[1]).mean
-            seen = start
-        return forecasts
+    def outcome(self, model: Forecaster, levels: tuple[float, ...], n_threads: int) -> Outcome:
+        """The forecasts with their bounds, and the doubts by window. An error is raised."""
+        series, fits = self._windows.series, self._windows.fits
+        if n_threads == 1:
+            return forecast_block(model, series, levels, fits=fits, keep_going=False)
+        n_fits = len(fits) - 1
+        n_parts = min(n_threads, n_fits) if has_batch_hook(model) else n_fits
+        cuts = np.arange(n_parts + 1) * n_fits // n_parts
+        parts = [fits[first : last + 1] for first, last in pairwise(cuts)]
 
-    def _rows(self, start: int, stop: int) -> tuple[Floats, Floats | None]:
-        return self.y[start:stop], None if self.X is None else self.X[start:stop]
+        def forecast_part(part: Ints) -> Outcome:
+            windows = select(series, np.arange(part[0], part[-1]))
+            return forecast_block(model, windows, levels, fits=part - part[0], keep_going=False)
+
+        outcomes = thread_map(forecast_part, parts, n_threads)
+        doubts = {
+            int(part[0]) + window: doubt
+            for part, outcome in zip(parts, outcomes, strict=True)
+            for window, doubt in outcome.doubts.items()
+        }
+        return Outcome(np.concatenate([each.table for each in outcomes], axis=1), {}, doubts)
