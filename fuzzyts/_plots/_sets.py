@@ -36,12 +36,16 @@ def plot_interval_sets(edges: Floats, *, ax: Axes | None = None) -> Axes:
 
 
 def plot_cluster_sets(
-    centers: Floats, fuzzify: Callable[[Floats], Floats], *, ax: Axes | None = None
+    centers: Floats,
+    fuzzify: Callable[[Floats], Floats],
+    *,
+    letter: str = "L",
+    ax: Axes | None = None,
 ) -> Axes:
     """The membership functions of clusters on a line. `fuzzify` gives a row for each value."""
     margin = 0.1 * (np.ptp(centers) or abs(centers[0]) or 1.0)
     values = np.union1d(np.linspace(centers[0] - margin, centers[-1] + margin, 600), centers)
-    return _plot_memberships(axes_or_new(ax), values, fuzzify(values), centers, marker="")
+    return _plot_memberships(axes_or_new(ax), values, fuzzify(values), centers, letter=letter)
 
 
 def plot_clusters(
@@ -66,12 +70,18 @@ def plot_clusters(
 
 
 def _plot_memberships(
-    ax: Axes, values: Floats, memberships: Floats, centers: Floats, *, marker: str
+    ax: Axes,
+    values: Floats,
+    memberships: Floats,
+    centers: Floats,
+    *,
+    marker: str = "",
+    letter: str = "L",
 ) -> Axes:
     for k, curve in enumerate(memberships.T):
         ax.plot(values, curve, color=f"C{k}", marker=marker)
     ax.margins(x=0.01)
-    return _name_sets(ax, "L", centers)
+    return _name_sets(ax, letter, centers)
 
 
 def _name_sets(ax: Axes, letter: str, peaks: Floats) -> Axes:
