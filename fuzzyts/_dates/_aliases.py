@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import contextlib
 import datetime
+import functools
 import re
+import warnings
 from numbers import Integral
 from typing import Any
 
@@ -66,12 +68,8 @@ def parse_frequency(freq: Any) -> Frequency:
     elif isinstance(freq, Integral):
         found = Frequency("integer", check_int(freq, "freq", 1, 2**62))
     elif isinstance(freq, str):
-        found = _by_name(freq)
-        if found is None:
-            with contextlib.suppress(ValueError, OverflowError, ImportError):
-                to_offset = import_optional("pandas.tseries.frequencies", "pandas").to_offset
-                found = _by_offset(to_offset(freq))
-    elif hasattr(freq, "kwds"):
+        found = _by_name(freq) or _by_name_in_pandas(freq)
+    elif hasattr(freq, "kwds") and not isinstance(freq, type):
         found = _by_offset(freq)
     if found is None:
         raise ValueError(
@@ -107,6 +105,15 @@ def _by_name(name: str) -> Frequency | None:
     # A sum, such as 1h30min.
     terms = [(int(count), _UNITS[unit]) for count, unit in re.findall(r"(\d+)(\D+)", name)]
     return _by_nanoseconds(sum(n * (u.step if u.kind == "clock" else DAY_LENGTH) for n, u in terms))
+
+
+@functools.lru_cache(maxsize=64)
+def _by_name_in_pandas(name: str) -> Frequency | None:
+    with contextlib.suppress(ValueError, OverflowError, ImportError), warnings.catch_warnings():
+        # Before it refuses a name, pandas may advise to spell it in capitals.
+        warnings.simplefilter("ignore")
+        return _by_offset(import_optional("pandas.tseries.frequencies", "pandas").to_offset(name))
+    return None
 
 
 def _by_nanoseconds(step: int) -> Frequency | None:

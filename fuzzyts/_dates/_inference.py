@@ -119,8 +119,9 @@ def _complete(named: Frequency, times: Times, starts: Ints | None, zone: str | N
         return named._replace(anchor=_month_anchor(to_wall(times, zone)))
     if named.slots:
         # Business hours keep the minutes at which they start.
-        latest = int(time_of_day(named.wall(times[-1:])).astype("m8[ns]").view(np.int64)[0])
-        minutes = (latest - named.slots[0]) % (3600 * SECOND)
+        latest = named.wall(times[-1:])
+        clock = int(time_of_day(latest).astype("m8[ns]").view(np.int64)[0])
+        minutes = (clock - named.slots[named._slot(latest)[0]]) % (3600 * SECOND)
         return named._replace(slots=tuple(slot + minutes for slot in named.slots))
     return named
 
@@ -159,8 +160,9 @@ def _by_calendar(wall: Times, pairs: Ints, zone: str | None, sparse: bool) -> Fr
             return Frequency("month", int(_usual(apart, sparse)), _month_anchor(wall), zone=zone)
     if step == 1:
         return _daily(open_weekdays(wall, pairs), zone)
-    if np.all(distances % step == 0):
-        return Frequency("day", step, zone=zone)
+    divisor = int(np.gcd.reduce(distances))
+    if divisor == step or (sparse and divisor > 1):
+        return Frequency("day", divisor, zone=zone)
     if 13 <= step <= 17 or (sparse and step > 17):
         for split in (15, 16, 28):
             halves = calendar.half_months(wall, split)
@@ -169,9 +171,7 @@ def _by_calendar(wall: Times, pairs: Ints, zone: str | None, sparse: bool) -> Fr
     if step % 7 == 0:
         usual_day = int(np.bincount(weekday(wall)).argmax())
         if np.mean(weekday(wall) == usual_day) >= _MOST:
-            return Frequency("week", step // 7, usual_day, zone=zone)
-    if sparse and (step := int(np.gcd.reduce(distances))) > 1:
-        return Frequency("day", step, zone=zone)
+            return Frequency("week", 1 if sparse else step // 7, usual_day, zone=zone)
     if not sparse and _mostly(distances, step):
         return Frequency("day", step, zone=zone)
     # Such as deliveries on each Monday, Wednesday and Friday.

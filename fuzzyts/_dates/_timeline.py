@@ -176,9 +176,9 @@ def _date_index(index: Any, name: str, pandas: Any) -> Any:
 
 
 def _index_of_text(texts: list[str], name: Any, pandas: Any) -> Any:
-    times, zone = parse_iso(texts)
-    index = pandas.DatetimeIndex(times, name=name)
-    return index if zone is None else index.tz_localize("UTC").tz_convert(zone)
+    zone = parse_iso(texts)[1]
+    index = pandas.DatetimeIndex(pandas.to_datetime(texts, format="ISO8601", utc=True), name=name)
+    return index.tz_convert(zone)
 
 
 def period_starts(periods: Any) -> Times:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 from collections.abc import Iterator
 from datetime import tzinfo
+from os.path import realpath
 
 import numpy as np
 
@@ -20,15 +21,17 @@ _DAY = 86_400
 
 
 def zone_name(zone: tzinfo) -> str:
-    # zoneinfo has a key and pytz a zone, and dateutil knows a zone by its file.
-    for attribute in ("key", "zone", "_filename"):
-        name = str(getattr(zone, attribute, None) or "").rpartition("zoneinfo/")[2]
-        if name and _is_known(name):
+    # zoneinfo has a key and pytz a zone, and dateutil knows a zone by its file, or a link to it.
+    file = getattr(zone, "_filename", "")
+    for label in (getattr(zone, "key", 0), getattr(zone, "zone", 0), file, file and realpath(file)):
+        if isinstance(label, str) and _is_known(name := label.rpartition("zoneinfo/")[2]):
             return name
     if (fixed := zone.utcoffset(None)) is not None:
         return fixed_zone(int(fixed.total_seconds()))
     # Such as the machine's own zone, which has rules but no name. These are 2023 and 2024.
-    seconds = np.arange(19_358 * _DAY, 20_089 * _DAY, _DAY // 4)
+    days = np.arange(19_358, 20_089) * _DAY
+    changes = np.flatnonzero(np.diff([utc_offset(zone, second) for second in days.tolist()]))
+    seconds = np.append(days[0], days[changes, None] + np.arange(0, _DAY + 1, 3600))
     offsets = np.array([utc_offset(zone, second) for second in seconds.tolist()])
     if (found := zone_with_offsets(seconds.view("M8[s]"), offsets)) is None:
         raise ValueError(
