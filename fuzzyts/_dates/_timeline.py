@@ -129,9 +129,6 @@ def read_dates(series: Any, name: str) -> Dates | None:
         dates = Dates(period_starts(index), index, period=index.freqstr)
     else:
         zone = None if index.tz is None else zone_name(index.tz)
-        if zone is not None and zone[0].isalpha() and hasattr(index.tz, "_filename"):
-            # pandas would not join the forecast with the data in a zone of another library.
-            zone = f"dateutil/{zone}"
         dates = Dates(index.asi8.view(f"M8[{index.unit}]"), index, zone)
     check_order(dates.times, name, dates.zone)
     return dates

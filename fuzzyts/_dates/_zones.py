@@ -83,7 +83,7 @@ def zone_rules(zone: str) -> tzinfo:
     from zoneinfo import ZoneInfo
 
     try:
-        return ZoneInfo(zone.removeprefix("dateutil/"))
+        return ZoneInfo(zone)
     except (KeyError, ValueError, OSError):
         raise ValueError(
             f"the time zone {zone!r} is unknown: convert the dates to a zone such as "

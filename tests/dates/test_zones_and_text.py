@@ -21,7 +21,7 @@ from fuzzyts._dates._zone_names import zone_name
 ZONES = [
     "Europe/Berlin",
     "Etc/GMT+5",
-    "dateutil/Europe/Berlin",
+    tz.tzlocal(),
     ZoneInfo("America/New_York"),
     ZoneInfo("UTC"),
     tz.tzutc(),
