@@ -10,9 +10,9 @@ import zlib
 from typing import BinaryIO
 
 from fuzzyts._limits import MAX_FILE_BYTES
+from fuzzyts._saved._layout import VERSION
 
 SIGNATURE = b"\x89FUZZYTS"
-VERSION = 1
 # The signature, the version, the checksum, and the lengths of the document and of the data.
 HEADER = struct.Struct("<8sIIQQ")
 # As Python objects, a document takes up to thirty times its length.
@@ -27,8 +27,8 @@ def pack(document: bytes, data: bytes) -> bytes:
     return b"".join([header, document, data])
 
 
-def unpack(file: BinaryIO) -> tuple[bytes, bytes]:
-    """The document and the data. Nothing past the header is read unless the header is sound."""
+def unpack(file: BinaryIO) -> tuple[bytes, bytes, int]:
+    """The document, the data and the version. They are read only if the header is sound."""
     header = file.read(HEADER.size)
     if not SIGNATURE.startswith(header[: len(SIGNATURE)]):
         raise ValueError("it is not a fuzzyts model: pass a file that was written by `model.save`")
@@ -46,7 +46,7 @@ def unpack(file: BinaryIO) -> tuple[bytes, bytes]:
         raise ValueError(f"it is truncated by {missing:,} bytes: {_CURE}")
     if version < 1 or file.read(1) or _checksum(document, data) != checksum:
         raise ValueError(f"it is damaged, as its content does not match its header: {_CURE}")
-    return document, data
+    return document, data, version
 
 
 def _checksum(document: bytes, data: bytes) -> int:

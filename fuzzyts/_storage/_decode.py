@@ -2,30 +2,37 @@
 
 from __future__ import annotations
 
+import contextlib
+import datetime
 import json
 import math
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 
-from fuzzyts._storage._classes import LAYOUTS
+from fuzzyts._saved import MisfitError, require
+from fuzzyts._saved._layout import CLASSES, LAYOUTS, VERSION, Layout
+from fuzzyts._storage import _migrations, _pending  # noqa: F401
 from fuzzyts._storage._generators import restore_generator
-from fuzzyts._storage._kinds import MisfitError, require
 from fuzzyts.models._base import Forecaster
 
 # Well inside Python's recursion limit, whatever is done with the model later.
 MAX_DEPTH = 64
-_DTYPES = {"float64": "<f8", "int64": "<i8"}
+_DTYPES = {"float64": "<f8", "int64": "<i8", "bool": "?"} | {
+    f"datetime64[{unit}]": f"<M8[{unit}]"
+    for unit in ("Y", "M", "W", "D", "h", "m", "s", "ms", "us", "ns")
+}
 
 
-def decode(document: bytes, data: bytes) -> Forecaster:
+def decode(document: bytes, data: bytes, version: int = VERSION) -> Forecaster:
     try:
         root = json.loads(document.decode())
     except (ValueError, RecursionError):
         root = None
     try:
         require(type(root) is dict and "model" in root, "is not described by a JSON document")
-        model = _Decoder(data).decode(root["model"], 0)
+        model = _Decoder(data, version).decode(root["model"], 0)
         require(isinstance(model, Forecaster), "is not a forecaster")
     except MisfitError as misfit:
         raise ValueError(
@@ -37,7 +44,8 @@ def decode(document: bytes, data: bytes) -> Forecaster:
 
 
 class _Decoder:
-    def __init__(self, data: bytes) -> None:
+    def __init__(self, data: bytes, version: int) -> None:
+        self.version = version
         self.data = data
         self.unclaimed = len(data)
 
@@ -57,6 +65,12 @@ class _Decoder:
             case {"type": "range", "items": [int(start), int(stop), int(step)]} if step:
                 require(max(abs(start), abs(stop)) < 2**62, "is too long a range")
                 return range(start, stop, step)
+            case {"type": "set", "items": list(items)}:
+                with contextlib.suppress(TypeError):
+                    return set(self.items(items, depth))
+            case {"type": "date" | "datetime" as kind, "value": str(text)}:
+                with contextlib.suppress(ValueError):
+                    return getattr(datetime, kind).fromisoformat(text)
             case {"type": "generator", "state": dict(state)}:
                 generator = restore_generator(state)
                 require(generator is not None, "is not the state of a random generator")
@@ -64,9 +78,18 @@ class _Decoder:
             case {"type": "array", "dtype": str(dtype), "shape": list(shape), "offset": offset}:
                 return self.array(dtype, shape, offset)
             case {"type": str(name), "params": dict(params), "fields": dict(fields)}:
-                require(name in LAYOUTS, f"is of the unknown class {name!r:.60}")
-                return LAYOUTS[name].build(self.members(params, depth), self.members(fields, depth))
+                return self.instance(name, params, fields, depth)
         raise MisfitError("is not a value of this format")
+
+    def instance(
+        self, name: str, params: dict[str, Any], fields: dict[str, Any], depth: int
+    ) -> Any:
+        is_old = self.version < VERSION
+        layout = _find_layout(_migrations.upgrade_name(name) if is_old else name)
+        params, fields = self.members(params, depth), self.members(fields, depth)
+        if is_old:
+            fields = _migrations.upgrade_fields(layout.cls, fields)
+        return layout.build(params, fields)
 
     def items(self, nodes: list[Any], depth: int) -> list[Any]:
         values: list[Any] = []
@@ -89,14 +112,32 @@ class _Decoder:
     def array(self, dtype: str, shape: list[Any], offset: Any) -> Any:
         require(dtype in _DTYPES, f"has the unknown dtype {dtype!r:.60}")
         require(
-            len(shape) <= 3 and all(type(n) is int and 0 <= n < 2**31 for n in [*shape, offset]),
+            len(shape) <= 6 and all(type(n) is int and 0 <= n < 2**31 for n in [*shape, offset]),
             "has an impossible shape or offset",
         )
         count = math.prod(shape)
         # Arrays that overlapped could make a small file fill the memory.
-        self.unclaimed -= 8 * count
+        size = np.dtype(_DTYPES[dtype]).itemsize * count
+        self.unclaimed -= size
         require(
-            self.unclaimed >= 0 and offset + 8 * count <= len(self.data),
+            self.unclaimed >= 0 and offset + size <= len(self.data),
             "needs more data than the file has",
         )
-        return np.frombuffer(self.data, _DTYPES[dtype], count, offset).astype(dtype).reshape(shape)
+        require(math.prod(filter(None, shape)) < 2**40, "has an impossible shape or offset")
+        stored = np.frombuffer(
+            self.data, "u1" if dtype == "bool" else _DTYPES[dtype], count, offset
+        )
+        array = stored.astype(dtype).reshape(shape)
+        return array if shape else array[()]
+
+
+def _find_layout(name: str) -> Layout:
+    """A class is declared when its module is imported, and a private one along with its owner."""
+    package = import_module("fuzzyts")
+    if name not in CLASSES and name in package.__all__:
+        getattr(package, name)
+    if name not in CLASSES:
+        for public in package.__all__:
+            getattr(package, public)
+    require(name in CLASSES, f"is of the unknown class {name!r:.60}")
+    return LAYOUTS[CLASSES[name]]

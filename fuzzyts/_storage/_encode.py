@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import json
 import math
 from typing import Any
@@ -9,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from fuzzyts._estimator import Estimator
-from fuzzyts._storage._classes import LAYOUTS, NAMES
+from fuzzyts._saved._layout import LAYOUTS
+from fuzzyts._storage import _pending  # noqa: F401
 from fuzzyts._storage._generators import generator_state, is_generator
 from fuzzyts._version import __version__
 
-_DTYPES = {"f": "<f8", "i": "<i8", "u": "<i8"}
+_DTYPES = {"f": "<f8", "i": "<i8", "u": "<i8", "b": "?"}
 
 
 def encode(model: Estimator) -> tuple[bytes, bytes]:
@@ -49,13 +51,16 @@ def _encode(value: Any, where: str, data: bytearray) -> Any:
         return {"type": "dict", "items": members(value)}
     if type(value) is range:
         return {"type": "range", "items": [value.start, value.stop, value.step]}
+    if type(value) in (set, frozenset):
+        return {"type": "set", "items": sorted(items(), key=str)}
+    if isinstance(value, datetime.date):
+        kind = "datetime" if isinstance(value, datetime.datetime) else "date"
+        return {"type": kind, "value": value.isoformat()}
     if is_generator(value):
         return {"type": "generator", "state": generator_state(value)}
-    if type(value) in NAMES:
-        name = NAMES[type(value)]
-        params, fields = _split(value)
-        fields = LAYOUTS[name].trim(fields) if fields else fields
-        return {"type": name, "params": members(params), "fields": members(fields)}
+    if type(value) in LAYOUTS:
+        params, fields = LAYOUTS[type(value)].split(value)
+        return {"type": type(value).__name__, "params": members(params), "fields": members(fields)}
     if hasattr(value, "__array__"):
         return _encode_array(np.asarray(value), where, data)
     raise TypeError(
@@ -64,18 +69,10 @@ def _encode(value: Any, where: str, data: bytearray) -> Any:
     )
 
 
-def _split(value: Any) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The constructor's arguments of an estimator, and all else that it or a named tuple holds."""
-    if not isinstance(value, Estimator):
-        return {}, value._asdict()
-    params = value.get_params(deep=False)
-    return params, {name: item for name, item in vars(value).items() if name not in params}
-
-
 def _encode_array(array: Any, where: str, data: bytearray) -> Any:
-    if array.dtype.kind not in _DTYPES:
+    if array.dtype.kind not in (*_DTYPES, "M"):
         return _encode(array.tolist(), where, data)
-    stored = array.astype(_DTYPES[array.dtype.kind], copy=False)
+    stored = array.astype(_DTYPES.get(array.dtype.kind, array.dtype.newbyteorder("<")), copy=False)
     offset = len(data)
     data += stored.tobytes()
     return {"type": "array", "dtype": stored.dtype.name, "shape": array.shape, "offset": offset}

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 import numpy as np
 
+from fuzzyts import _saved as saved
 from fuzzyts import grids, metrics
 from fuzzyts._dates._places import Calendar
 from fuzzyts._estimator import clone
@@ -165,6 +166,9 @@ class MetaForecaster(DatedForecaster):
         self.models_ = [models[i] for i in pool]
         if refit:
             self.models_ = self._fit_models([candidates[i] for i in pool], rows, n_threads)
+        return self._recover_start()
+
+    def _recover_start(self) -> State:
         return tuple(model._start for model in self.models_)
 
     def _fit_models(
@@ -268,3 +272,16 @@ def _finish_run(model: Forecaster, rows: Rows) -> tuple[Floats, Any]:
         return model.fitted_values_, model._state
     forecasts, state = _run(model, model._state, *rows.part(slice(seen, None)))
     return np.concatenate([model.fitted_values_, forecasts]), state
+
+
+saved.declare(
+    MetaForecaster,
+    {
+        "models_": saved.many(list, "models", saved.fitted(Forecaster)),
+        "combiner_": saved.fitted(MetaFuzzyFunctions),
+    },
+    check=lambda model: saved.require(
+        len(model.models_) == len(model.combiner_.weights_), "lacks a weight for each model"
+    ),
+    state=lambda model: saved.tuple_of(*map(saved.state_of, model.models_)),
+)

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from fuzzyts import _saved as saved
 from fuzzyts._dates._places import Calendar
 from fuzzyts._estimator import clone
 from fuzzyts._limits import MAX_MAGNITUDE
@@ -78,6 +79,10 @@ class Transformed(DatedForecaster):
         stages, after = self._transform(start, y, calendar)
         fitted_values = self._restore_forecasts(start, stages, self.model_.fitted_values_.copy())
         return TrainingRun(start, fitted_values, (after, self.model_._state))
+
+    def _recover_start(self) -> State:
+        pairs = zip(self.transforms_, self._state[0], strict=True)
+        return tuple(transform._start_like(state) for transform, state in pairs), self.model_._start
 
     def _advance_dated(
         self, state: State, y: Floats, X: Floats | None, calendar: Calendar
@@ -171,3 +176,15 @@ def _checked(z: Floats, transform: Transform) -> Floats:
     if not np.abs(z).max(initial=0.0) <= 2 * MAX_MAGNITUDE:
         raise ValueError(f"{transform!r} overflows on these values: rescale y or leave it out")
     return z
+
+
+saved.declare(
+    Transformed,
+    {
+        "model_": saved.fitted(Forecaster),
+        "transforms_": saved.many(list, "transforms*", saved.fitted(Transform)),
+    },
+    state=lambda model: saved.tuple_of(
+        saved.tuple_of(*map(saved.state_of, model.transforms_)), saved.state_of(model.model_)
+    ),
+)

@@ -6,15 +6,18 @@ import math
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
+from fuzzyts import _saved as saved
 from fuzzyts._dates._places import UNDATED, Calendar
 from fuzzyts._dates._timeline import Timeline
 from fuzzyts._estimator import Estimator, clone
 from fuzzyts._kernels._runtime import check_interrupt
-from fuzzyts._limits import MAX_HORIZON
+from fuzzyts._limits import MAX_HORIZON, MAX_LAG
+from fuzzyts._saved._layout import LAYOUTS
 from fuzzyts._typing import Floats, Times
 from fuzzyts._validation import check_choice, check_int
 from fuzzyts._warnings import ForecastWarning
@@ -29,7 +32,7 @@ from fuzzyts.models._bounds import (
     settle_bounds,
 )
 from fuzzyts.models._forecast import Forecast
-from fuzzyts.models._held_out import held_out_errors
+from fuzzyts.models._held_out import held_out_errors, seeded_template
 from fuzzyts.models._missing import MISSING_CHOICES, close_gaps, spread
 from fuzzyts.models._rows import Rows, treat_gaps
 
@@ -66,7 +69,7 @@ class Prediction(NamedTuple):
     doubts: list[str]
 
 
-class Forecaster(Estimator, ABC):
+class Forecaster(Estimator, saved.Pickled, ABC):
     """Learns from a series, then forecasts it.
 
     A subclass stores its constructor's arguments under their own names and writes `_learn` and
@@ -98,7 +101,7 @@ class Forecaster(Estimator, ABC):
     _last_regressors: Floats | None = None
     _regressor_names: tuple[str, ...] | None = None
     # The parameters as they were at fit.
-    _recipe: dict[str, Any] | None = None
+    _fit_params: dict[str, Any] | None = None
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -318,7 +321,7 @@ class Forecaster(Estimator, ABC):
         trained = type(self)(**params)
         calendar = series.calendar if trained._uses_calendar else UNDATED
         trained._fit_values(series.y, series.X, missing, series.season_length, calendar)
-        trained._recipe = params
+        trained._fit_params = params
         if X is not None:
             trained._regressor_names = _inputs.column_names(X)
         if series.timeline is not None and series.times is not None:
@@ -379,6 +382,15 @@ class Forecaster(Estimator, ABC):
         save(self, path)
 
     # The rest.
+
+    @cached_property
+    def _start(self) -> Any:
+        """The state that any series can be run from. `_fit` sets it."""
+        return self._recover_start()
+
+    def _recover_start(self) -> Any:
+        """For a model from version 1 of the format, which kept no start state."""
+        return self._fit_part(seeded_template(self), *self._training)._start
 
     def _calendar_at(self, timeline: Timeline, times: Times) -> Calendar:
         return timeline.calendar(times) if self._uses_calendar else UNDATED
@@ -463,3 +475,47 @@ def _count_leading_nan(values: Floats) -> int:
     gaps = np.isnan(values)
     first = int(gaps.argmin())
     return len(values) if gaps[first] else first
+
+
+def _check_saved(model: Forecaster) -> None:
+    for name in vars(model).keys() & {"_state", "_start"}:
+        saved.check_attribute(name, vars(model)[name], saved.state_of(model), {})
+    if model._fit_params is not None:
+        LAYOUTS[type(model)].construct(model._fit_params)
+    y, X = model._training
+    saved.require(
+        (X is None) == (model._last_regressors is None), "has only part of its regressors"
+    )
+    calendar = model._training_calendar
+    for column in (calendar.slots, calendar.observed):
+        saved.require(column is None or len(column) == len(y), "lacks some of its calendar")
+    if model._timeline is not None:
+        saved.require(len(model._timeline.recent) == len(model._history), "lacks some of its dates")
+
+
+_SAVED_AT_TIMES = {
+    "_start": saved.anything,
+    "_implied_season": saved.integer(1, MAX_LAG),
+    "_missing": saved.choice(*MISSING_CHOICES),
+    "_timeline": saved.instance(Timeline),
+    "_training_calendar": saved.instance(Calendar),
+    "_last_regressors": saved.floats("regressors*"),
+    "_regressor_names": saved.or_none(saved.many(tuple, "regressors*", saved.instance(str))),
+    "_fit_params": saved.instance(dict),
+}
+saved.declare(
+    Forecaster,
+    {
+        "fitted_values_": saved.floats("values", finite=False),
+        "residuals_": saved.floats("values", finite=False),
+        "_state": saved.anything,
+        "_history": saved.floats("history"),
+        "_training": saved.tuple_of(
+            saved.floats("training"), saved.or_none(saved.floats("training", "regressors*"))
+        ),
+        "_n_seen": saved.integer(1),
+        **_SAVED_AT_TIMES,
+    },
+    optional=_SAVED_AT_TIMES,
+    check=_check_saved,
+)

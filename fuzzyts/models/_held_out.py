@@ -25,7 +25,7 @@ _CUTS = (0.5, 0.67, 0.83, 1.0)
 def held_out_errors(model: Forecaster) -> Floats:
     """From refits on the start of the training data, unless the latest residuals are larger."""
     y, X = model._training
-    template = type(model)(**_seeded(model._recipe or model.get_params(deep=False)))
+    template = seeded_template(model)
     rows, errors = Rows(y, X, model._training_calendar), []
     for start, end in pairwise(sorted({round(cut * len(y)) for cut in _CUTS})):
         actual, regressors, calendar = rows.part(slice(start, end))
@@ -44,6 +44,11 @@ def held_out_errors(model: Forecaster) -> Floats:
             "fit a longer series or leave level out"
         )
     return max(filter(len, (held_out, residuals)), key=root_mean_square)
+
+
+def seeded_template(model: Forecaster) -> Forecaster:
+    """An unfitted model with the parameters that `model` had at fit, whose refits repeat."""
+    return type(model)(**_seeded(model._fit_params or model.get_params(deep=False)))
 
 
 def _finite(errors: Floats) -> Floats:

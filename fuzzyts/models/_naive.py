@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from fuzzyts import _saved as saved
 from fuzzyts._limits import MAX_LAG
 from fuzzyts._typing import Floats
 from fuzzyts._validation import check_int
@@ -50,3 +51,7 @@ class SeasonalNaive(_RepeatLastCycle):
 
     def _describe(self) -> str:
         return f"Repeats the last season: {np.array2string(self._state, precision=6)}"
+
+
+saved.declare(Naive, state=lambda _: saved.floats(1, finite=False))
+saved.declare(SeasonalNaive, state=lambda _: saved.floats(saved.ANY_LENGTH, finite=False))

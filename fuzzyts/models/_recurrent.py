@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
+from fuzzyts import _saved as saved
 from fuzzyts._kernels import _rt1ff, _rt1ff_lm, _rt1ff_swarm
 from fuzzyts._limits import MAX_CLUSTERS, MAX_COEFFICIENTS, MAX_LAG
 from fuzzyts._typing import Floats, Ints, RandomState
@@ -22,7 +23,7 @@ from fuzzyts._validation import (
     check_float,
     check_int,
 )
-from fuzzyts.cluster._centers import check_fuzziness, find_centers
+from fuzzyts.cluster._centers import MAX_FUZZINESS, check_fuzziness, find_centers
 from fuzzyts.models._base import Forecaster
 from fuzzyts.optimize._levenberg_marquardt import LevenbergMarquardt
 from fuzzyts.optimize._swarm import GreyWolf, ParticleSwarm, SwarmOptimizer
@@ -250,3 +251,39 @@ def _check_shrinkage(shrinkage: Any) -> float:
         check_choice(shrinkage, "shrinkage, unless a number,", ("auto",))
         return -1.0
     return check_float(shrinkage, "shrinkage", at_least=0)
+
+
+def _check_saved(model: RecurrentFuzzyFunctions) -> None:
+    n_lags, n_regressors = len(model.lags_), model._regressor_units.shape[1]
+    n_clusters, n_features = model.cluster_centers_.shape
+    n_terms = (4 if n_clusters > 1 else 1) + n_lags + n_regressors + len(model.ma_lags_)
+    saved.require(n_features == max(n_lags, 1), "has cluster_centers_ that do not fit its lags")
+    saved.require(len(model.coef_) == n_terms, "has coef_ that does not fit its lags")
+    saved.require(
+        (n_regressors > 0) == (model._last_regressors is not None), "lacks its regressors"
+    )
+
+
+def _saved_state(model: RecurrentFuzzyFunctions) -> saved.Kind:
+    """The last values, then the last disturbances, in standard units."""
+    depth = model.lags_.max(initial=int(model.coef_.shape[1] > 1))
+    return saved.floats(int(depth + model.ma_lags_.max(initial=0)), finite=False)
+
+
+saved.declare(
+    RecurrentFuzzyFunctions,
+    {
+        "lags_": saved.ascending(saved.ints("lags*", low=1, high=MAX_LAG)),
+        "ma_lags_": saved.ascending(saved.ints("ma_lags*", low=1, high=MAX_LAG)),
+        "cluster_centers_": saved.floats("clusters", "features"),
+        "coef_": saved.floats("terms", "clusters"),
+        "offset_": saved.number(),
+        "scale_": saved.number(above=0),
+        "shrinkage_": saved.or_none(saved.number()),
+        "loss_history_": saved.floats("iterations*", finite=False),
+        "_fuzziness": saved.number(above=1, at_most=MAX_FUZZINESS),
+        "_regressor_units": saved.floats(2, "regressors*"),
+    },
+    check=_check_saved,
+    state=_saved_state,
+)

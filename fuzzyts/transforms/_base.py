@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
 
+from fuzzyts import _saved as saved
 from fuzzyts._dates._places import Calendar
 from fuzzyts._estimator import Estimator
 from fuzzyts._typing import Floats
@@ -18,7 +19,7 @@ class Context(NamedTuple):
     calendar: Calendar
 
 
-class Transform(Estimator, ABC):
+class Transform(Estimator, saved.Pickled, ABC):
     """Maps a series y to a series z, where z[t] depends on nothing after y[t].
 
     As with a forecaster, the *state* is what it remembers of the history, and is never changed in
@@ -41,6 +42,10 @@ class Transform(Estimator, ABC):
     @abstractmethod
     def _restore_paths(self, state: Any, paths: Floats, calendar: Calendar) -> Floats:
         """The paths of y, in rows, that lead to these paths of z."""
+
+    def _start_like(self, state: Any) -> Any:
+        """The state before the first value, given any later one."""
+        return None
 
     def _restore_forecasts(
         self, state: Any, y: Floats, forecasts: Floats, calendar: Calendar

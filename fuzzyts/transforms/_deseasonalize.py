@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from fuzzyts import _saved as saved
 from fuzzyts._dates._places import Calendar
 from fuzzyts._kernels import _season
 from fuzzyts._limits import MAX_LAG
@@ -57,6 +58,9 @@ class Deseasonalize(Transform):
         self.indices_ = np.exp(effects) if self.multiplicative_ else effects
         return 0
 
+    def _start_like(self, state: int) -> int:
+        return 0
+
     def _apply(self, state: int, y: Floats, calendar: Calendar) -> tuple[Floats, int]:
         phases = self._phases(state, len(y), calendar)
         adjusted = y / self.indices_[phases] if self.multiplicative_ else y - self.indices_[phases]
@@ -106,3 +110,15 @@ def _find_effects(z: Floats, places: Ints, length: int) -> Floats:
             grid[holes] = levels + effects[holes % length]
         _season.find_effects(grid, effects)
     return effects
+
+
+saved.declare(
+    Deseasonalize,
+    {
+        "multiplicative_": saved.instance(bool),
+        "indices_": saved.floats("season"),
+        "_first_slot": saved.integer(-(2**62)),
+    },
+    optional=["_first_slot"],
+    state=lambda transform: saved.integer(0, len(transform.indices_) - 1),
+)

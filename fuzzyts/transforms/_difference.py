@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from fuzzyts import _saved as saved
 from fuzzyts._dates._places import Calendar
 from fuzzyts._limits import MAX_LAG
 from fuzzyts._typing import Floats
@@ -28,6 +29,9 @@ class Difference(Transform):
             )
         return np.full(lag, np.nan)
 
+    def _start_like(self, state: Floats) -> Floats:
+        return np.full(len(state), np.nan)
+
     def _apply(self, state: Floats, y: Floats, calendar: Calendar) -> tuple[Floats, Floats]:
         joined = np.concatenate([state, y])
         changes = y - joined[: len(y)]
@@ -48,3 +52,6 @@ class Difference(Transform):
         table[:, :lag], table[:, lag : lag + h] = state[:lag], paths
         sums = table.reshape(n_paths, -1, lag).cumsum(axis=1)
         return sums.reshape(n_paths, -1)[:, lag : lag + h].copy()
+
+
+saved.declare(Difference, state=lambda _: saved.floats(saved.ANY_LENGTH, finite=False))

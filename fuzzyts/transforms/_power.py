@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from fuzzyts import _saved as saved
 from fuzzyts._dates._places import Calendar
 from fuzzyts._typing import Floats
 from fuzzyts._validation import check_float
@@ -96,3 +97,8 @@ def _guerrero_power(y: Floats, season: int) -> float:
     powers = np.arange(101) / 100
     ratios = spreads / np.maximum(means, 1e-100) ** (1 - powers[:, None])
     return float(powers[np.argmin(ratios.std(axis=1) / ratios.mean(axis=1))])
+
+
+saved.declare(Log)
+saved.declare(SignedRoot)
+saved.declare(BoxCox, {"scale_": saved.number(above=0), "power_": saved.number(-3, at_most=2)})

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import fuzzyts as ft
-from fuzzyts.combine import _auto_rivals
+from fuzzyts.auto import _candidates
 from fuzzyts.transforms._power import SignedRoot
 from tests.simulated import simulated, threshold_autoregression
 
@@ -281,5 +281,5 @@ def test_clusters_beat_one_cluster_on_a_threshold_autoregression():
     rng = np.random.default_rng(7)
     series = [threshold_autoregression(rng, 1, 800) for _ in range(8)]
     clustered = np.mean([one_step_rmse(y, 500) for y in series])
-    with patch.object(_auto_rivals, "N_CLUSTERS", 1):
+    with patch.object(_candidates, "N_CLUSTERS", 1):
         assert clustered < 0.95 * np.mean([one_step_rmse(y, 500) for y in series])

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.signal import lfilter
 
 from fuzzyts._kernels import _pool, _pool_fit, _pool_weights, _season
-from fuzzyts.combine._auto_members import FORMS, MEMBERS, RECIPES
+from fuzzyts.auto._members import FORMS, MEMBERS, RECIPES
 from tests.reference import meta
 from tests.reference import pool as twin
 

@@ -81,7 +81,7 @@ def read_parts(path):
     return json.loads(content[32:end]), content[end:]
 
 
-def write_parts(path, document, data, version=1):
+def write_parts(path, document, data, version=2):
     text = document if isinstance(document, bytes) else json.dumps(document).encode()
     numbers = struct.pack("<IIQQ", version, zlib.crc32(text + data), len(text), len(data))
     path.write_bytes(b"\x89FUZZYTS" + numbers + text + data)

@@ -47,8 +47,8 @@ def test_a_foreign_file(content, path):
 
 
 def test_a_newer_file(path):
-    write_parts(path, *read_parts(path), version=2)
-    refuses(path, "version 2.*upgrade")
+    write_parts(path, *read_parts(path), version=3)
+    refuses(path, "version 3.*upgrade")
 
 
 @pytest.mark.parametrize("lengths", [(10, 2**63), (10**8, 0)])
@@ -104,7 +104,7 @@ def array(*shape, dtype="float64"):
         ("union-ann", "fields/_m", ABSENT, "lacks the attribute _m"),
         ("union-ann", "fields/predict", 1, "unknown attribute 'predict'"),
         ("union-ann", "params/layers", 1, "parameters that do not suit UnionANN"),
-        ("union-ann", "fields/_recipe/items/layers", 1, "parameters that do not suit UnionANN"),
+        ("union-ann", "fields/_fit_params/items/layers", 1, "parameters that do not suit UnionANN"),
         ("union-ann", "params/random_state", generator("MT19937", pos=625), "random generator"),
         ("union-ann", "params/random_state", generator("PCG64", inc=1), "random generator"),
         ("recurrent", "fields/coef_/shape/0", 8, "coef_ that does not fit"),
@@ -115,7 +115,7 @@ def array(*shape, dtype="float64"):
         ("chen", "fields/_timeline/fields/recent/shape", [3], "lacks some of its dates"),
         ("chen", "fields/_timeline/fields/dtype", "O", "dtype is not one of"),
         ("transformed", "fields/_state/items/0/items/0", 12, "_state is not an integer"),
-        ("transformed", "fields/transforms_/2/fields", {}, "transform that is not fitted"),
+        ("transformed", "fields/transforms_/2/fields", {}, "transforms_ is not a fitted Transform"),
         ("transformed", "fields/model_/fields", {}, "model_ is not a fitted Forecaster"),
         ("meta-forecaster", "fields/models_/1", ABSENT, "lacks a weight for each model"),
         ("meta-forecaster", "fields/combiner_/fields/best_index_", 4, "not among its functions"),

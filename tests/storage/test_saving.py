@@ -1,4 +1,5 @@
 import copy
+import dataclasses
 import os
 from fractions import Fraction
 
@@ -31,6 +32,8 @@ def contents(value):
     """Plain data with the type of each part, and the bits of each array."""
     if isinstance(value, Estimator):
         return type(value), contents(vars(value))
+    if dataclasses.is_dataclass(value):
+        return type(value), [contents(getattr(value, f.name)) for f in dataclasses.fields(value)]
     if isinstance(value, np.random.Generator):
         return value.bit_generator.state
     if isinstance(value, np.ndarray):
@@ -42,7 +45,7 @@ def contents(value):
 
 @pytest.mark.parametrize("name", BUILDERS)
 def test_a_loaded_model_is_the_same_in_every_bit(name, reload):
-    """This fails when an attribute is added or renamed: see fuzzyts/_storage/_classes.py."""
+    """This fails when an attribute is added or renamed without its declaration."""
     model = copy.deepcopy(sample(name))
     loaded = reload(model)
     assert_equal(contents(loaded), contents(model))

@@ -1,4 +1,4 @@
-"""The words in which a layout says what an attribute may hold.
+"""The words in which a declaration says what an attribute may hold.
 
 A *size* is a number, or a name such as "sets" or "sets+1". A name is bound where it first appears
 in an object, and must agree everywhere else. It is at least 1, unless it ends with "*".
@@ -79,6 +79,10 @@ def ints(*shape: int | str, low: int = 0, high: int = 2**63 - 1) -> Kind:
     return check
 
 
+def bools(*shape: int | str) -> Kind:
+    return lambda value, sizes: _check_array(value, "bool", shape, sizes)
+
+
 def ascending(kind: Kind) -> Kind:
     def check(value: Any, sizes: Sizes) -> None:
         kind(value, sizes)
@@ -115,14 +119,6 @@ def choice(*choices: str) -> Kind:
 
 def instance(cls: type[Any]) -> Kind:
     return lambda value, _: require(isinstance(value, cls), f"is not a {cls.__name__}")
-
-
-def fitted(attribute: str, *classes: type[Any]) -> Kind:
-    """An estimator has all of its fitted attributes or none, so one stands for them all."""
-    return lambda value, _: require(
-        isinstance(value, classes) and attribute in vars(value),
-        f"is not a fitted {classes[0].__name__}",
-    )
 
 
 def named_numbers(*names: str) -> Kind:

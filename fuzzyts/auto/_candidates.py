@@ -7,7 +7,6 @@ from itertools import product
 import numpy as np
 
 from fuzzyts._typing import Floats
-from fuzzyts.combine._auto_pool import CorePool
 from fuzzyts.combine._transformed import Transformed
 from fuzzyts.models._base import Forecaster
 from fuzzyts.models._recurrent import RecurrentFuzzyFunctions
@@ -25,16 +24,19 @@ _WINDOW_CYCLES = 8
 
 
 def latest(y: Floats, m: int) -> Floats:
-    """The values that rivals learn from."""
+    """The values that candidates learn from."""
     return y[-max(_WINDOW, _WINDOW_CYCLES * _OUTER_SEASONS.get(m, m)) :]
 
 
-def propose_rivals(y: Floats, m: int, seed: int) -> dict[str, Forecaster]:
-    """Unfitted models by name, each small enough for two thirds of `y`, whose season is `m`."""
-    rivals: dict[str, Forecaster] = {}
+def propose_candidates(y: Floats, m: int, seed: int) -> dict[str, Forecaster | int]:
+    """Unfitted models by name, each small enough for two thirds of `y`, whose season is `m`.
+
+    A season length stands for a pool with that season.
+    """
+    candidates: dict[str, Forecaster | int] = {}
     outer = _OUTER_SEASONS.get(m, len(y))
     if len(y) >= 3 * outer:
-        rivals[f"core pool with a season of {outer}"] = CorePool(outer, seed)
+        candidates[f"core pool with a season of {outer}"] = outer
     seasons = [lag for lag in (m, 2 * m, outer) if 5 * lag < len(y)]
     around_seasons = sorted({1, 2, 3, *(lag + step for lag in seasons for step in (-1, 0, 1))})
     scales: dict[str, list[Transform]] = {"": []}
@@ -49,8 +51,8 @@ def propose_rivals(y: Floats, m: int, seed: int) -> dict[str, Forecaster]:
         optimizer = LevenbergMarquardt(15, 1e-3)
         model = RecurrentFuzzyFunctions(lags, 1, N_CLUSTERS, optimizer=optimizer, random_state=seed)
         name = f"{N_CLUSTERS} clusters of {len(lags)} lags{scale}"
-        rivals[name] = Transformed(model, transforms) if transforms else model
-    return rivals
+        candidates[name] = Transformed(model, transforms) if transforms else model
+    return candidates
 
 
 def _first(n_lags: int) -> list[int]:

@@ -10,8 +10,8 @@ import numpy as np
 from fuzzyts._typing import Floats
 
 
-def trait_lines(findings: dict[str, float], effects: Floats, multiplicative: bool) -> list[str]:
-    m, test = len(effects), f"F = {findings['f_ratio']:.3g}"
+def trait_lines(diagnostics: dict[str, float], effects: Floats, multiplicative: bool) -> list[str]:
+    m, test = len(effects), f"F = {diagnostics['f_ratio']:.3g}"
     if m == 1:
         season = "none."
     elif not effects.any():
@@ -19,24 +19,24 @@ def trait_lines(findings: dict[str, float], effects: Floats, multiplicative: boo
     else:
         kind, shown = ("multiplies", np.exp(effects)) if multiplicative else ("adds", effects)
         season = (
-            f"{m} steps ({test}, strength {findings['seasonality']:.2f} of 1); "
+            f"{m} steps ({test}, strength {diagnostics['seasonality']:.2f} of 1); "
             f"it {kind} by {shown.min():.3g} to {shown.max():.3g}."
         ).replace("adds by", "adds")
-    volatility = findings["volatility"]
+    volatility = diagnostics["volatility"]
     lines = [
         f"Season: {season}",
-        f"Trend: steadiness {findings['trend']:.2f} of 1.",
+        f"Trend: steadiness {diagnostics['trend']:.2f} of 1.",
         "Scale: additive, so no member takes logarithms."
         if math.isnan(volatility)
         else f"Scale: relative, with steps of about {volatility:.1%}.",
     ]
-    if n_screened := findings["n_screened"]:
-        lines.append(f"Outliers: {n_screened:.0f} cut back, for a step far beyond all before it.")
+    if n_clipped := diagnostics["n_screened"]:
+        lines.append(f"Outliers: {n_clipped:.0f} cut back, for a step far beyond all before it.")
     return lines
 
 
 def weight_table(
-    names: Sequence[str], scores: Floats, n_origins: int, meta_share: float
+    names: Sequence[str], scores: Floats, n_origins: float, meta_share: float
 ) -> list[str]:
     """`scores` has a column for each name: its weight, its prior weight and its error."""
     width = max(map(len, names))
@@ -48,6 +48,6 @@ def weight_table(
     return [
         f"  {'':<{width}}{'weight':>8}{'prior':>8}{'mean error':>12}",
         *rows,
-        f"One-step errors at {n_origins:,} origins moved the weights from the priors; "
+        f"One-step errors at {n_origins:,.0f} origins moved the weights from the priors; "
         f"the best meta fuzzy function set {meta_share:.0%} of them.",
     ]

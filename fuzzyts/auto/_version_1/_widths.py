@@ -32,7 +32,9 @@ def bound_offsets(
 ) -> Floats:
     """The lower and the upper bounds less the mean: 2 by levels by steps.
 
-    `ahead` and `recent` are what `PoolView.extend` and `PoolView.recent` return.
+    `ahead` has three rows: the mean, the response to a shock, and how far the members disagree.
+    `recent` holds the count of values, the recent mean absolute error and forecast, and how much of
+    the last value was clipped.
     """
     mean, response, disagreement = ahead
     n_seen, error, level, held_back = recent
@@ -44,11 +46,11 @@ def bound_offsets(
     spread = noise * np.sqrt((response**2).cumsum() + _DRIFT / n_seen * response.cumsum() ** 2)
     if relative and level > 0:
         spread *= np.maximum(size / level, _LEAST_LEVEL_RATIO) ** _LEVEL_POWER
-    # A last value that was screened may yet prove to be the new level.
+    # A last value that was clipped may yet prove to be the new level.
     spread = np.hypot(spread, held_back)
-    reach = _quantiles(levels)[:, None] * np.hypot(spread, _DISAGREEMENT**0.5 * disagreement)
-    lean = _LEAN * reach * (reach / (size + reach + 1e-300)) if relative else 0.0
-    return np.array([lean - reach, lean + reach])
+    width = _quantiles(levels)[:, None] * np.hypot(spread, _DISAGREEMENT**0.5 * disagreement)
+    lean = _LEAN * width * (width / (size + width + 1e-300)) if relative else 0.0
+    return np.array([lean - width, lean + width])
 
 
 def _quantiles(levels: tuple[float, ...]) -> Floats:
