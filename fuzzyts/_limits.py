@@ -13,6 +13,10 @@ MAX_CLUSTERS = 1_000
 MAX_INTERVALS = 1_000_000
 # A relation table stores this many sets for each row.
 MAX_TABLE_ORDER = 1_000
+# Pairs of a key and a set that followed it, in FuzzyRules.
+MAX_RULES = 2_000_000
+# Lags and regressors of FuzzyRules. Each lies in two sets, and so doubles the keys of a step.
+MAX_OVERLAPPING_INPUTS = 16
 # A least-squares step factors a square matrix of this order.
 MAX_COEFFICIENTS = 5_000
 MAX_MODELS = 10_000

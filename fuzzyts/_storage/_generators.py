@@ -14,28 +14,37 @@ _LAST_POSITIONS = {"pos": 624, "buffer_pos": 4}
 
 
 def is_generator(value: Any) -> bool:
-    return (
-        type(value) is np.random.Generator and type(value.bit_generator) in _BIT_GENERATORS.values()
-    )
+    is_ours = type(value) in (np.random.Generator, np.random.RandomState)
+    return is_ours and type(_bit_generator(value)) in _BIT_GENERATORS.values()
 
 
-def generator_state(generator: np.random.Generator) -> Any:
+def generator_state(generator: Any) -> Any:
+    if isinstance(generator, np.random.RandomState):
+        return _plain(generator.get_state(legacy=False))
     return _plain(generator.bit_generator.state)
 
 
-def restore_generator(state: dict[str, Any]) -> np.random.Generator | None:
-    """None if no generator has such a state."""
+def restore_generator(state: dict[str, Any]) -> Any:
+    """None if no generator has such a state. Only that of a RandomState keeps a spare normal."""
     name = state.get("bit_generator")
     if not isinstance(name, str) or name not in _BIT_GENERATORS:
         return None
-    bit_generator = _BIT_GENERATORS[name](0)
-    if not _resembles(state, _plain(bit_generator.state)):
+    kind = np.random.RandomState if "gauss" in state else np.random.Generator
+    generator = kind(_BIT_GENERATORS[name](0))
+    if not _resembles(state, generator_state(generator)):
         return None
     try:
-        bit_generator.state = state
+        if isinstance(generator, np.random.RandomState):
+            generator.set_state(state)
+        else:
+            generator.bit_generator.state = state
     except (OverflowError, ValueError):
         return None
-    return np.random.Generator(bit_generator)
+    return generator
+
+
+def _bit_generator(generator: Any) -> Any:
+    return getattr(generator, "bit_generator", None) or generator._bit_generator
 
 
 def _plain(state: Any) -> Any:
@@ -53,4 +62,4 @@ def _resembles(state: Any, example: Any, key: str = "") -> bool:
         )
     if isinstance(state, list):
         return len(state) == len(example) and all(map(_resembles, state, example))
-    return isinstance(state, str) or 0 <= state <= _LAST_POSITIONS.get(key, 2**128)
+    return isinstance(state, str | float) or 0 <= state <= _LAST_POSITIONS.get(key, 2**128)

@@ -50,12 +50,13 @@ def _zone(value: Any, sizes: saved.Sizes) -> None:
 _FREQUENCY = {
     "kind": saved.choice("clock", "day", "week", "half-month", "month", "trading", "offset"),
     "step": saved.integer(1, _LATEST),
-    "anchor": saved.integer(-2, 127),
+    "anchor": saved.integer(_EARLIEST, _LATEST),
     "weekmask": saved.instance(str),
     "slots": saved.many(tuple, "slots*", saved.integer(0, DAY_LENGTH)),
     "holidays": saved.many(tuple, "holidays*", saved.integer(-(2**31), 2**31)),
     "zone": saved.or_none(_zone),
     "offset": _TEXT,
+    "digits": saved.integer(0, 0),
 }
 _TIMELINE = {
     "frequency": saved.instance(Frequency),
@@ -70,6 +71,10 @@ _TIMELINE = {
 
 def _check_frequency(frequency: Any) -> None:
     weekmask = frequency.weekmask
+    saved.require(
+        (frequency.kind == "offset") == (frequency.offset is not None), "lacks its offset"
+    )
+    saved.require(frequency.kind == "offset" or -2 <= frequency.anchor <= 127, "has a wrong anchor")
     saved.require(re.fullmatch("[01]{7}", weekmask) and "1" in weekmask, "has no days in its week")
     saved.require(frequency.kind == "clock" or frequency.step < 2**31, "has too long a step")
 
@@ -77,7 +82,7 @@ def _check_frequency(frequency: Any) -> None:
 _declare(
     Frequency,
     {name: _FREQUENCY[name] for name in Frequency._fields if name in _FREQUENCY},
-    optional=["offset"],
+    optional=["offset", "digits"],
     check=_check_frequency,
 )
 _declare(Timeline, _TIMELINE)
@@ -175,7 +180,7 @@ _declare(
         "_order": saved.integer(1, MAX_LAG),
         "_m": saved.number(above=1, at_most=MAX_FUZZINESS),
     },
-    state=lambda model: saved.floats(model._order, finite=False),
+    state=lambda model: saved.floats("values*", finite=False),
 )
 
 
@@ -205,7 +210,12 @@ def _check_meta_functions(model: Any) -> None:
     )
 
 
-_declare(MetaFuzzyFunctions, _META_FUNCTIONS, check=_check_meta_functions)
+_declare(
+    MetaFuzzyFunctions,
+    _META_FUNCTIONS,
+    derived=["_weight_requests", "_sklearn_output_config"],
+    check=_check_meta_functions,
+)
 
 
 _declare(GreyWolf)

@@ -337,8 +337,8 @@ class Forecaster(Estimator, saved.Pickled, ABC):
         self._require_fitted()
         h = check_int(h, "h", 1, MAX_HORIZON)
         levels = check_levels(level)
-        rows = None if X is None else _inputs.read_regressors(X, h)
-        self._check_regressors(X, rows)
+        rows = None if X is None else _inputs.read_regressors(X, h, names=self._regressor_names)
+        self._check_regressors(rows)
         if (timeline := self._timeline) is None:
             index, calendar = np.arange(self._n_seen, self._n_seen + h), UNDATED
         else:
@@ -430,8 +430,10 @@ class Forecaster(Estimator, saved.Pickled, ABC):
 
     def _read_continuation(self, y_new: Any, X: Any) -> _inputs.Observations:
         self._require_fitted()
-        series = _inputs.read_continuation(y_new, X, self._missing, self._timeline)
-        self._check_regressors(X, series.X)
+        series = _inputs.read_continuation(
+            y_new, X, self._missing, self._timeline, self._regressor_names
+        )
+        self._check_regressors(series.X)
         return series
 
     def _require_fitted(self) -> None:
@@ -442,10 +444,10 @@ class Forecaster(Estimator, saved.Pickled, ABC):
         if not self._uses_regressors:
             raise ValueError(f"{type(self).__name__} cannot use regressors: leave X out")
 
-    def _check_regressors(self, X: Any, rows: Floats | None) -> None:
+    def _check_regressors(self, rows: Floats | None) -> None:
         if rows is not None or self._last_regressors is not None:
             self._require_regressors_usable()
-            _inputs.check_same_regressors(X, rows, self._last_regressors, self._regressor_names)
+            _inputs.check_same_regressors(rows, self._last_regressors)
 
     def _require_finite(self, values: Floats, start: int = 0) -> Floats:
         # A stream asks for one value at a time, and a NumPy call costs more than its forecast.

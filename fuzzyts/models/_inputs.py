@@ -125,8 +125,8 @@ def times_ahead(timeline: Timeline, h: int, X: Any) -> Times:
     return dates.times.astype(timeline.dtype)
 
 
-def check_same_regressors(X: Any, rows: Floats | None, last: Floats | None, names: Any) -> None:
-    """`rows`, read from `X`, must be like the `last` row that the model saw, with its `names`."""
+def check_same_regressors(rows: Floats | None, last: Floats | None) -> None:
+    """`rows` must be like the `last` row that the model saw."""
     if last is None:
         if rows is not None:
             raise ValueError("the model was fitted without regressors: leave X out, or fit with it")
@@ -136,8 +136,6 @@ def check_same_regressors(X: Any, rows: Floats | None, last: Floats | None, name
         )
     elif rows.shape[1] != len(last):
         raise ValueError(f"X needs {len(last)} columns, as in fit, but has {rows.shape[1]}")
-    elif names is not None and column_names(X) not in (None, names):
-        raise ValueError(f"X needs the columns {names}, as in fit, but has {column_names(X)}")
 
 
 def _is_scalar(y: Any) -> bool:

@@ -21,6 +21,16 @@ def dated(index):
     return pd.Series(Y[: len(index)], index)
 
 
+def seasonal(n, m=4):
+    return 50 + 0.1 * np.arange(n) + np.resize(Y[:m] / 3, n) + 3 * np.sin(np.arange(n) ** 2)
+
+
+def weekdays():
+    """A holiday falls in the last week, and another among the days to come."""
+    index = pd.bdate_range("2024-11-18", periods=N, freq="C", holidays=["2024-12-25", "2025-01-01"])
+    return pd.Series(Y[:N] / 20 + 100 * (1 + (index.weekday == 4)), index)
+
+
 def with_regressors(model, n=N):
     return model.fit(Y[:n], pd.DataFrame(X[:n], columns=["a", "b"]))
 
@@ -61,6 +71,17 @@ BUILDERS = {
     "auto": lambda: with_regressors(ft.AutoFuzzy(4)),
     "auto-long": lambda: ft.AutoFuzzy().fit(Y[:200]),
     "auto-roots": lambda: ft.AutoFuzzy().fit(ft.datasets.load("sunspots")[:160]),
+    "auto-one-value": lambda: ft.AutoFuzzy().fit([3.0]),
+    "auto-launched": lambda: ft.AutoFuzzy(4).fit([0] * 7 + list(seasonal(25))),
+    "auto-dated": lambda: with_a_gap(ft.AutoFuzzy(), "fill").update([30, 900]),
+    "auto-weekdays": lambda: ft.AutoFuzzy().fit(weekdays()),
+    "auto-two-seasons": lambda: ft.AutoFuzzy(24).fit(seasonal(510, 24) + seasonal(510, 168)),
+    "auto-wrapped": lambda: ft.Transformed(ft.AutoFuzzy(4), [Log()]).fit(seasonal(N)),
+    "auto-combined": lambda: ft.MetaForecaster([ft.AutoFuzzy(), ft.Naive(), ft.Chen()]).fit(Y[:N]),
+    "deseasonalized-weekdays": lambda: ft.Transformed(ft.Naive(), [Deseasonalize()]).fit(
+        weekdays()
+    ),
+    "seasonal-naive-weekdays": lambda: ft.SeasonalNaive(5).fit(weekdays()),
 }
 
 

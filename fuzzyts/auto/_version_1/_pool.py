@@ -128,7 +128,7 @@ class Version1Pool(saved.Pickled):
         return z * np.exp(effects) if self.multiplicative and not logged else z + effects
 
     def _clip_outliers(self, state: Floats, y: Floats, start: int) -> Floats:
-        """Changes `state`. The whole change is remembered, so a new level passes the second time."""
+        """Changes `state`. The whole change is remembered, so a new level passes next time."""
         fading, cuts = 1 - 1 / (_LARGEST_MEMORIES * self._memory), np.zeros(len(y))
         n_changes, largest, level = state[_N_CHANGES:_CUT].tolist()
         for t, z in enumerate(self._transform(y, start, self.multiplicative, True).tolist()):
