@@ -101,6 +101,11 @@ class BuildKernels(build_ext):
     def copy_extensions_to_source(self) -> None:
         for instruction_set in instruction_sets():
             Path(*PACKAGE.split("."), instruction_set).mkdir(exist_ok=True)
+        # A kernel that has gained vector code would else be shadowed by its old single build.
+        for ext in self.extensions:
+            if ext.name.count(".") > PACKAGE.count(".") + 1:
+                name = f"{PACKAGE}.{ext.name.rpartition('.')[2]}"
+                Path(self.get_ext_filename(name)).unlink(missing_ok=True)
         super().copy_extensions_to_source()
 
 

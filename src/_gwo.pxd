@@ -24,6 +24,7 @@ cdef class Swarm:
 
     cdef void draw(self, Py_ssize_t n_rows) noexcept nogil
     cdef void rank(self) noexcept nogil
+    cdef double loss_to_beat(self, Py_ssize_t agent) noexcept nogil
     cdef void remember(self) noexcept nogil
     cdef void move(self, Py_ssize_t iteration) noexcept nogil
     cdef tuple search(self, objective evaluate, void* context)

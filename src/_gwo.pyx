@@ -131,7 +131,8 @@ cdef class Swarm:
         self.n_agents, self.n_iter, self.n_dims = n_agents, n_iter, n_dims
         self.stride = (n_agents + N_STREAMS - 1) // N_STREAMS * N_STREAMS
         self.memory = Workspace()
-        self.positions = self.memory.take(n_dims, self.stride)
+        # An objective may read whole float32 vectors, which can be wider than the stride.
+        self.positions = self.memory.take(n_dims + 1, self.stride)
         self.losses = self.memory.take(self.stride)
         self.draws = self.memory.take(6, self.stride)
         self.leaders = self.memory.take(3, n_dims)
@@ -185,6 +186,10 @@ cdef class Swarm:
                     self.leaders[place * self.n_dims + dim] = (
                         self.positions[dim * self.stride + agent]
                     )
+
+    cdef double loss_to_beat(self, Py_ssize_t agent) noexcept nogil:
+        """Any loss from here up has the same effect, so an objective need not finish it."""
+        return self.leader_losses[2]
 
     cdef void remember(self) noexcept nogil:
         """What a kind of swarm keeps of a generation besides its leaders."""
@@ -283,6 +288,9 @@ cdef class Particles(Swarm):
         # A fifth of the box, or without one a standard deviation of the starts.
         for i in range(self.n_dims):
             self.top_speeds[i] = 1.0 if bounds is None else 0.2 * (self.high[i] - self.low[i])
+
+    cdef double loss_to_beat(self, Py_ssize_t agent) noexcept nogil:
+        return self.own_losses[agent]
 
     cdef void remember(self) noexcept nogil:
         cdef Py_ssize_t group, dim, i, at

@@ -63,6 +63,11 @@ cdef int run_simulated(
 # Shrinks the moving-average coefficients, `stride` apart, until the recursion is stable.
 cdef void make_invertible(const Model* model, double* coef, Py_ssize_t stride) noexcept nogil
 
+# The same for agents that lie along the rows of coef (n_coef, stride); stride is whole vectors.
+cdef void make_all_invertible(
+    const Model* model, double* coef, Py_ssize_t n_agents, Py_ssize_t stride
+) noexcept nogil
+
 
 cdef class Recursion:
     cdef Model model

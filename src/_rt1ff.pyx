@@ -15,6 +15,7 @@ from libc.string cimport memcpy, memset
 
 from fuzzyts._kernels._fcm cimport point_memberships
 from fuzzyts._kernels._runtime cimport Workspace, require
+from simd cimport LANES, padded, splat, vabs, vec, vload, vmax, vstore
 
 import numpy as np
 
@@ -194,6 +195,27 @@ cdef void make_invertible(const Model* model, double* coef, Py_ssize_t stride) n
                 factor += step
         for i in range(model.n_ma):
             ma[i * c * stride] *= factor
+
+
+cdef void make_all_invertible(
+    const Model* model, double* coef, Py_ssize_t n_agents, Py_ssize_t stride
+) noexcept nogil:
+    cdef Py_ssize_t c = model.n_clusters, step = c * stride, i, j, group
+    cdef double* ma
+    cdef vec gain, factor
+    if c == 1:
+        for i in range(n_agents):
+            make_invertible(model, coef + i, stride)
+        return
+    for j in range(c if model.n_ma else 0):
+        for group in range(padded(n_agents) // LANES):
+            ma = coef + (n_known_terms(model) * c + j) * stride + group * LANES
+            gain = splat(0.0)
+            for i in range(model.n_ma):
+                gain = gain + vabs(vload(ma + i * step))
+            factor = splat(LARGEST_GAIN) / vmax(gain, splat(LARGEST_GAIN))
+            for i in range(model.n_ma):
+                vstore(ma + i * step, vload(ma + i * step) * factor)
 
 
 cdef bint ascending(const int64_t[::1] lags) noexcept:

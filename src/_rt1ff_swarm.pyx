@@ -1,170 +1,131 @@
-"""The training loss of recurrent fuzzy functions for a whole population, and the swarm search.
+"""The swarm search for the coefficients of recurrent fuzzy functions.
 
-The recursion is serial in time but not across candidates, so candidates lie along the lanes:
-
-coef     (n_terms * n_clusters, stride)   the swarm's positions, as they are
-errors   (ring, stride)                   the latest disturbances, at t modulo ring
-
-The design is read once a generation. For each block of rows, matrix products give the part of
-the forecasts that does not depend on disturbances, and each disturbance lag's gain; only the
-short recursion that joins them is serial.
+A swarm needs only a ranking, so it ranks in float32, which has twice the lanes, for as long as
+the disturbances are large beside float32's rounding. The winner is scored in float64.
 """
 
-from libc.math cimport INFINITY, isfinite
-from libc.stdint cimport int64_t
-from libc.string cimport memset
+from libc.math cimport INFINITY, fabs, isfinite, sqrt
 
 from fuzzyts._kernels._gwo cimport Swarm
 from fuzzyts._kernels._rt1ff cimport (
-    Design, Model, Recursion, build_design, error_depth, make_invertible, n_terms, value_depth,
+    Model, Recursion, error_depth, make_all_invertible, n_terms, run_observed, value_depth,
 )
 from fuzzyts._kernels._runtime cimport Team, Workspace, require
-from simd cimport LANES, TILE_VECTORS, padded, splat, vec, vfma, vload, vstore
+from rt1ff_lanes cimport Group, drop_beaten, load_coefficients, run_block
+from rt1ff_panels cimport (
+    PANEL, Panels, Series, build_factor_panels, build_panels, count_columns, count_rows,
+)
+from simd cimport LANES32, padded32, vec
 
 import numpy as np
 
 cdef enum:
-    # A tile is ROWS by up to WIDEST vectors of sums.
-    ROWS = 4
-    WIDEST = 4
     # Multiply-adds between looks at Ctrl-C, and the fewest that repay waking a thread.
-    WORK_PER_ROUND = 200_000_000
-    WORK_PER_THREAD = 1_000_000
+    WORK_PER_ROUND = 400_000_000
+    WORK_PER_THREAD = 2_000_000
+    # Beyond this the Cholesky factor would take too long to answer Ctrl-C.
+    WIDEST_FACTOR = 500
+
+# float32 keeps seven digits of the terms of a forecast, and so four of a disturbance of this size.
+cdef double LEAST_RELATIVE_ERROR = 1e-3
+# The root mean squares of y and of the terms, for which no float32 product overflows or vanishes.
+cdef double SMALLEST_SCALE = 1e-4, LARGEST_SCALE = 1e7
 
 
 ctypedef struct Population:
-    const Model* model
-    Design design
-    Py_ssize_t n_agents, stride, ring, first_row, end_row
-    const double* coef
-    double* errors
-    double* gains        # (n_members, n_ma, ROWS * WIDEST) vectors
-    double* losses
+    Series series
+    Panels panels
+    void* panels_mark
+    Py_ssize_t n_agents, stride, block, first_panel, end_panel
+    const double* coef   # (n_coef, stride)
+    double* limits       # (n_agents,), the loss that each has to beat
+    Group** groups       # one for each thread
     void* team
-
-
-cdef inline void multiply_tile(
-    const double* rows, Py_ssize_t width, const double* coef, Py_ssize_t stride, Py_ssize_t depth,
-    Py_ssize_t n_vectors, vec* sums,
-) noexcept nogil:
-    """sums = rows[:ROWS, :depth] @ coef[:depth], kept in registers. `depth` is at least 1."""
-    cdef vec loaded[WIDEST]
-    cdef vec factor
-    cdef Py_ssize_t k, r, v
-    for r in range(ROWS):
-        for v in range(n_vectors):
-            sums[r * WIDEST + v] = splat(rows[r * width]) * vload(coef + v * LANES)
-    for k in range(1, depth):
-        for v in range(n_vectors):
-            loaded[v] = vload(coef + k * stride + v * LANES)
-        for r in range(ROWS):
-            factor = splat(rows[r * width + k])
-            for v in range(n_vectors):
-                sums[r * WIDEST + v] = vfma(factor, loaded[v], sums[r * WIDEST + v])
-
-
-cdef inline void run_tile(
-    const Population* population, Py_ssize_t first, Py_ssize_t end, Py_ssize_t lane,
-    Py_ssize_t n_vectors, vec* gains,
-) noexcept nogil:
-    """Equations 5 to 8 of Tak (2020), for rows first to end and n_vectors of candidates."""
-    cdef Py_ssize_t width = population.design.width, stride = population.stride
-    cdef Py_ssize_t c = population.model.n_clusters, n_ma = population.model.n_ma
-    cdef Py_ssize_t mask = population.ring - 1, tile, t, i, r, v
-    cdef const int64_t* ma_lags = population.model.ma_lags
-    # The disturbance at lag 1 is the one that has to be waited for, so it stays in a register.
-    cdef bint carried = n_ma > 0 and ma_lags[0] == 1
-    cdef const double* coef = population.coef + lane
-    cdef double* errors = population.errors + lane
-    cdef const double* rows
-    cdef const double* past
-    cdef vec sums[ROWS * WIDEST]
-    cdef vec losses[WIDEST]
-    cdef vec error[WIDEST]
-    cdef vec previous[WIDEST]
-    for v in range(n_vectors):
-        losses[v] = vload(population.losses + lane + v * LANES)
-        previous[v] = vload(errors + ((first - 1) & mask) * stride + v * LANES)
-    for tile in range((end - first + ROWS - 1) // ROWS):
-        t = first + tile * ROWS
-        rows = population.design.rows + t * width
-        for i in range(n_ma):
-            multiply_tile(rows, width, coef + (width + i * c) * stride, stride, c, n_vectors, sums)
-            for r in range(ROWS):
-                for v in range(n_vectors):
-                    gains[(i * ROWS + r) * WIDEST + v] = sums[r * WIDEST + v]
-        multiply_tile(rows, width, coef, stride, width, n_vectors, sums)
-        for r in range(ROWS):
-            if t + r >= end:
-                break
-            for v in range(n_vectors):
-                error[v] = splat(population.design.targets[t + r]) - sums[r * WIDEST + v]
-            for i in range(n_ma - 1, carried - 1, -1):
-                past = errors + ((t + r - ma_lags[i]) & mask) * stride
-                for v in range(n_vectors):
-                    error[v] = vfma(
-                        -gains[(i * ROWS + r) * WIDEST + v], vload(past + v * LANES), error[v]
-                    )
-            for v in range(n_vectors):
-                if carried:
-                    error[v] = vfma(-gains[r * WIDEST + v], previous[v], error[v])
-                vstore(errors + ((t + r) & mask) * stride + v * LANES, error[v])
-                previous[v], losses[v] = error[v], vfma(error[v], error[v], losses[v])
-    for v in range(n_vectors):
-        vstore(population.losses + lane + v * LANES, losses[v])
+    void* swarm
+    void* memory
 
 
 cdef void run_share(void* context, int member, int n_members) noexcept nogil:
-    """One thread's candidates. Lanes never mix, so the split cannot change a bit."""
     cdef const Population* population = <Population*>context
-    cdef vec* gains = (
-        <vec*>population.gains + member * population.model.n_ma * ROWS * WIDEST
-    )
-    # Shares are whole cache lines.
-    cdef Py_ssize_t n_lines = (population.n_agents + 7) // 8
-    cdef Py_ssize_t first_lane = n_lines * member // n_members * 8
-    cdef Py_ssize_t end_lane = min(
-        n_lines * (member + 1) // n_members * 8, padded(population.n_agents)
-    )
-    # A block of the design stays in the cache while every tile of candidates uses it.
-    cdef Py_ssize_t block = ROWS * max(4, 512 // population.design.width)
-    cdef Py_ssize_t first = population.first_row, end, lane, left
-    while first < population.end_row:
-        end = min(first + block, population.end_row)
-        lane = first_lane
-        while lane < end_lane:
-            left = (end_lane - lane) // LANES
-            # Constant widths let the compiler unroll each tile.
-            if left >= TILE_VECTORS:
-                run_tile(population, first, end, lane, TILE_VECTORS, gains)
-            elif left == 1:
-                run_tile(population, first, end, lane, 1, gains)
-            elif left == 2:
-                run_tile(population, first, end, lane, 2, gains)
-            else:
-                run_tile(population, first, end, lane, 3, gains)
-            lane += TILE_VECTORS * LANES
+    cdef Group* group = population.groups[member]
+    cdef Py_ssize_t n_vectors = padded32(population.n_agents) // LANES32, i
+    cdef Py_ssize_t first_agent = n_vectors * member // n_members * LANES32
+    cdef Py_ssize_t first = population.first_panel, end
+    if first == 0:
+        group.n_running = (
+            min(n_vectors * (member + 1) // n_members * LANES32, population.n_agents) - first_agent
+        )
+        load_coefficients(group, population.coef + first_agent, population.stride)
+        for i in range(group.n_running):
+            group.agents[i], group.losses[i] = first_agent + i, 0.0
+            group.limits[i] = population.limits[first_agent + i]
+    while first < population.end_panel and group.n_running > 0:
+        end = min(first + population.block, population.end_panel)
+        run_block(group, first, end)
+        if end < population.panels.n_panels:
+            drop_beaten(group)
         first = end
 
 
 cdef int sum_squares(
     Population* population, const double* coef, double* losses, Workspace workspace
 ) except -1 nogil:
-    cdef Py_ssize_t per_row = (
-        n_terms(population.model) * population.model.n_clusters * population.stride
+    """Each agent's loss, or infinity if it does not beat its limit."""
+    cdef Py_ssize_t per_panel = PANEL * population.groups[0].n_coef * population.stride
+    cdef Py_ssize_t per_round = (
+        population.block * (1 + WORK_PER_ROUND // (per_panel * population.block))
     )
-    population.coef, population.losses = coef, losses
-    memset(losses, 0, population.stride * sizeof(double))
-    memset(population.errors, 0, population.ring * population.stride * sizeof(double))
-    population.end_row = 0
-    while population.end_row < population.design.n_rows:
-        population.first_row = population.end_row
-        population.end_row = min(
-            population.first_row + ROWS + WORK_PER_ROUND // per_row, population.design.n_rows
-        )
+    cdef Py_ssize_t member, i
+    cdef const Group* group
+    population.coef, population.end_panel = coef, 0
+    while population.end_panel < population.panels.n_panels:
+        population.first_panel = population.end_panel
+        population.end_panel = min(population.first_panel + per_round, population.panels.n_panels)
         (<Team>population.team).run(run_share, population)
-        workspace.tick(0.5 * per_row * (population.end_row - population.first_row))
+        workspace.tick(0.25 * per_panel * (population.end_panel - population.first_panel))
+    for i in range(population.n_agents):
+        losses[i] = INFINITY
+    for member in range((<Team>population.team).size):
+        group = population.groups[member]
+        for i in range(group.n_running):
+            if group.losses[i] < group.limits[i]:
+                losses[group.agents[i]] = group.losses[i]
     return 0
+
+
+cdef int lay_out(Population* population, bint in_float32, Workspace workspace) except -1 nogil:
+    cdef const Series* series = &population.series
+    cdef Py_ssize_t width = count_columns(series)
+    workspace.release(population.panels_mark)
+    if not (
+        in_float32 and series.model.n_ma == 0
+        and width <= min(<Py_ssize_t>WIDEST_FACTOR, count_rows(series) // 2)
+        and build_factor_panels(series, &population.panels, workspace)
+    ):
+        build_panels(series, in_float32, &population.panels, workspace)
+    # A block stays in the cache while every tile of candidates uses it. A short series still has
+    # several, since beaten candidates are dropped between blocks.
+    population.block = max(2, min(256 // (1 + width), population.panels.n_panels // 8, 8))
+    return 0
+
+
+cdef bint is_in_float32_range(const Population* population) noexcept nogil:
+    cdef const double* norms = population.panels.column_norms
+    cdef double root_n = sqrt(count_rows(&population.series))
+    cdef Py_ssize_t k
+    for k in range(1 + population.panels.width):
+        if not norms[k] <= LARGEST_SCALE * root_n:
+            return False
+    return norms[0] >= SMALLEST_SCALE * root_n
+
+
+cdef bint float32_can_rank(const Panels* panels, const double* best, double loss) noexcept nogil:
+    """Whether the best candidate's disturbances stand clear of the rounding of its terms."""
+    cdef double size = panels.column_norms[0]
+    cdef Py_ssize_t k
+    for k in range(panels.width):
+        size += fabs(best[k]) * panels.column_norms[1 + k]
+    return sqrt(loss) >= LEAST_RELATIVE_ERROR * size
 
 
 cdef int evaluate(
@@ -172,28 +133,75 @@ cdef int evaluate(
 ) except -1 nogil:
     cdef Population* population = <Population*>context
     cdef Py_ssize_t agent
+    cdef double* best = (<Swarm>population.swarm).leaders
+    cdef double* least = (<Swarm>population.swarm).leader_losses
+    if population.panels.is_float32 and not float32_can_rank(&population.panels, best, least[0]):
+        lay_out(population, False, <Workspace>population.memory)
+        # The best loss may have been all rounding, and a worse candidate must not displace it.
+        least[0] = exact_loss(&population.series, best, workspace)
+        least[1], least[2] = max(least[0], least[1]), max(least[0], least[2])
+    make_all_invertible(population.series.model, positions, population.n_agents, population.stride)
     for agent in range(population.n_agents):
-        make_invertible(population.model, positions + agent, population.stride)
+        population.limits[agent] = (<Swarm>population.swarm).loss_to_beat(agent)
     return sum_squares(population, positions, losses, workspace)
+
+
+cdef double exact_loss(const Series* series, double* coef, Workspace workspace) except? -1 nogil:
+    cdef Model model = series.model[0]
+    cdef Py_ssize_t depth = value_depth(&model), n_rows = count_rows(series), t
+    cdef void* mark = workspace.mark()
+    cdef double* errors = workspace.take(error_depth(&model) + n_rows) + error_depth(&model)
+    cdef const double* X = series.X + depth * model.n_regressors if series.X != NULL else NULL
+    cdef double total = 0.0
+    model.coef = coef
+    run_observed(&model, series.y + depth, errors, X, n_rows, workspace.take(n_rows), workspace)
+    for t in range(n_rows):
+        total += errors[t] * errors[t]
+    workspace.release(mark)
+    return total if isfinite(total) else INFINITY
+
+
+cdef Group* new_group(Population* population, Py_ssize_t size, Workspace workspace) except NULL:
+    cdef const Model* model = population.series.model
+    cdef Group* group = <Group*>workspace.take_bytes(1, sizeof(Group))
+    group.model, group.panels = model, &population.panels
+    group.n_coef, group.ring = n_terms(model) * model.n_clusters, 1
+    while group.ring < error_depth(model):
+        group.ring *= 2
+    group.agents = <Py_ssize_t*>workspace.take_bytes(size, sizeof(Py_ssize_t))
+    group.losses, group.limits = workspace.take(size), workspace.take(size)
+    group.state = workspace.take(size, group.n_coef + group.ring)
+    group.gains = workspace.take_bytes(model.n_ma * PANEL, sizeof(vec))
+    return group
 
 
 cdef Team prepare(
     Population* population, Recursion recursion, const double[::1] y, const double[:, ::1] X,
-    Py_ssize_t n_agents, Py_ssize_t stride, int n_threads, Workspace workspace,
+    Py_ssize_t n_agents, Py_ssize_t stride, int n_threads, bint in_float32, Workspace workspace,
 ):
     cdef const Model* model = &recursion.model
     cdef const double* regressors = recursion.check_series(y.shape[0], X)
+    cdef Py_ssize_t n_vectors = padded32(n_agents) // LANES32, member
     require(y.shape[0] > value_depth(model))
     cdef double work = <double>y.shape[0] * n_terms(model) * model.n_clusters * stride
-    cdef Team team = Team(<int>min(n_threads, stride // 8, work / <double>WORK_PER_THREAD))
-    population.model, population.team = model, <void*>team
-    population.n_agents, population.stride, population.ring = n_agents, stride, 1
-    while population.ring < error_depth(model):
-        population.ring *= 2
-    population.errors = workspace.take(population.ring, stride)
-    population.gains = workspace.take(team.size * model.n_ma, ROWS * WIDEST * LANES)
+    # Without disturbance lags, a few rows stand in for the series.
+    if model.n_ma == 0 and in_float32:
+        work *= min(1.0, 2.0 * n_terms(model) * model.n_clusters / y.shape[0])
+    cdef Team team = Team(<int>min(n_threads, n_vectors, work / <double>WORK_PER_THREAD))
+    population.series = Series(model, &y[0], regressors, y.shape[0])
+    population.team, population.memory = <void*>team, <void*>workspace
+    population.n_agents, population.stride = n_agents, stride
+    population.limits = workspace.take(n_agents)
+    population.groups = <Group**>workspace.take_bytes(team.size, sizeof(Group*))
+    for member in range(team.size):
+        population.groups[member] = new_group(
+            population, (n_vectors + team.size - 1) // team.size * LANES32, workspace
+        )
+    population.panels_mark = workspace.mark()
     with nogil:
-        build_design(model, &y[0], regressors, y.shape[0], &population.design, workspace)
+        lay_out(population, in_float32, workspace)
+        if in_float32 and not is_in_float32_range(population):
+            lay_out(population, False, workspace)
     return team
 
 
@@ -204,36 +212,40 @@ def search(
     """The best coefficients, flat, and the best loss of each generation."""
     cdef Population population
     cdef Workspace workspace = Workspace()
+    cdef double least
     require(swarm.n_dims == n_terms(&recursion.model) * recursion.model.n_clusters)
-    team = prepare(&population, recursion, y, X, swarm.n_agents, swarm.stride, n_threads, workspace)
-    with team:
-        return swarm.search(evaluate, &population)
+    population.swarm = <void*>swarm
+    with prepare(
+        &population, recursion, y, X, swarm.n_agents, swarm.stride, n_threads, True, workspace
+    ):
+        best, history = swarm.search(evaluate, &population)
+    with nogil:
+        workspace.release(population.panels_mark)
+        least = exact_loss(&population.series, swarm.leaders, workspace)
+    # The winner's entries get its exact loss, and rounding must not make the history rise.
+    history[history == history[swarm.n_iter]] = least
+    return best, np.maximum.accumulate(history[::-1])[::-1].copy()
 
 
 def losses(
     Recursion recursion not None, const double[::1] y not None, const double[:, ::1] X,
-    const double[:, :, ::1] populations not None, int n_threads,
+    const double[:, ::1] agents not None, int n_threads, bint in_float32=False,
+    double limit=INFINITY,
 ):
-    """The loss of each candidate as it is, or infinity where its recursion diverges.
-
-    `populations` is (n_populations, n_agents, n_coefficients).
-    """
-    cdef Py_ssize_t n_agents = populations.shape[1], n_dims = populations.shape[2], i, agent, dim
-    cdef Py_ssize_t stride = (n_agents + 7) // 8 * 8
+    """The loss of each row of `agents` as it is, or infinity where it is not below `limit`."""
+    cdef Py_ssize_t n_agents = agents.shape[0], n_dims = agents.shape[1], agent, dim
+    cdef Py_ssize_t stride = padded32(n_agents)
     cdef Population population
     cdef Workspace workspace = Workspace()
     require(n_dims == n_terms(&recursion.model) * recursion.model.n_clusters and n_agents > 0)
     cdef double* coef = workspace.take(n_dims, stride)
-    cdef double* sums = workspace.take(stride)
-    result = np.empty((populations.shape[0], n_agents))
-    cdef double[:, ::1] result_view = result
-    team = prepare(&population, recursion, y, X, n_agents, stride, n_threads, workspace)
+    result = np.empty(n_agents)
+    cdef double[::1] result_view = result
+    team = prepare(&population, recursion, y, X, n_agents, stride, n_threads, in_float32, workspace)
     with team, nogil:
-        for i in range(populations.shape[0]):
-            for agent in range(n_agents):
-                for dim in range(n_dims):
-                    coef[dim * stride + agent] = populations[i, agent, dim]
-            sum_squares(&population, coef, sums, workspace)
-            for agent in range(n_agents):
-                result_view[i, agent] = sums[agent] if isfinite(sums[agent]) else INFINITY
+        for agent in range(n_agents):
+            population.limits[agent] = limit
+            for dim in range(n_dims):
+                coef[dim * stride + agent] = agents[agent, dim]
+        sum_squares(&population, coef, &result_view[0], workspace)
     return result

@@ -6,5 +6,11 @@ def search(
     recursion: Recursion, y: Floats, X: Floats | None, swarm: Swarm, n_threads: int
 ) -> tuple[Floats, Floats]: ...
 def losses(
-    recursion: Recursion, y: Floats, X: Floats | None, populations: Floats, n_threads: int
+    recursion: Recursion,
+    y: Floats,
+    X: Floats | None,
+    agents: Floats,
+    n_threads: int,
+    in_float32: bool = ...,
+    limit: float = ...,
 ) -> Floats: ...
