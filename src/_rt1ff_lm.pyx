@@ -5,8 +5,8 @@ the coefficients, and its derivatives obey the same recursion:
 
     d[t] = -[row[t], u[t] * e[t - l]] - sum(gain[t, l] * d[t - l])
 
-slopes    (ring, padded(n_params))   the latest d[t], with coefficients along the lanes
-columns   (n_params, BLOCK)          a block of them turned round, for the product J'J
+slopes     (ring, stride)     the latest rows [d[t], e[t]] of [J, e], at t modulo ring
+products   (stride, stride)   the lower triangle of [J, e]'[J, e], which holds J'J and then J'e
 
 Each cluster is a shared ARMA plus a deviation, with a ridge on the deviations. The best shared
 ARMA is the clusters' mean, so it needs no coefficients of its own.
@@ -16,7 +16,7 @@ from libc.math cimport INFINITY, log, pow
 from libc.string cimport memcpy, memset
 
 from fuzzyts._kernels._lm cimport (
-    LeastSquares, add_gram, cholesky, cholesky_solve, levenberg_marquardt, log_determinant,
+    LeastSquares, cholesky, cholesky_solve, levenberg_marquardt, log_determinant,
 )
 from fuzzyts._kernels._rt1ff cimport (
     Design, Model, Recursion, build_design, error_depth, make_invertible, n_membership_terms,
@@ -28,7 +28,10 @@ from simd cimport LANES, padded, splat, vec, vfma, vload, vstore, vsum
 import numpy as np
 
 cdef enum:
-    BLOCK = 64
+    BLOCK = 32
+    # A tile of products is TILE rows by up to WIDEST vectors.
+    TILE = 4
+    WIDEST = 3
     # Ridges to choose from: 1e6 down to 1e-3, two a decade.
     N_RIDGES = 19
 
@@ -37,12 +40,14 @@ ctypedef struct Problem:
     const Model* model
     const Training* training
     Design design
-    Py_ssize_t n_params, ring
+    Py_ssize_t n_params, stride, ring
     double ridge
+    bint has_products, products_are_current
     double* known        # the coefficients of the design's columns, padded with zeros
     double* errors       # (n_rows,), with zeros on both sides
     double* slopes
-    double* columns
+    double* products
+    double* probe        # (n_params,)
 
 
 cdef int prepare(
@@ -51,14 +56,17 @@ cdef int prepare(
 ) except -1 nogil:
     problem.model, problem.training, problem.ridge = model, training, 0.0
     problem.n_params = n_terms(model) * model.n_clusters
-    problem.ring = 1
-    while problem.ring <= error_depth(model):
+    problem.stride = padded(problem.n_params // TILE * TILE + TILE)
+    problem.has_products = problem.products_are_current = False
+    problem.ring = BLOCK
+    while problem.ring < BLOCK + error_depth(model):
         problem.ring *= 2
     build_design(model, y, X, n, &problem.design, workspace)
     problem.known = workspace.take(padded(problem.design.width))
     problem.errors = workspace.take(error_depth(model) + n + LANES) + error_depth(model)
-    problem.slopes = workspace.take(problem.ring, padded(problem.n_params))
-    problem.columns = workspace.take(problem.n_params, BLOCK)
+    problem.slopes = workspace.take(problem.ring, problem.stride)
+    problem.products = workspace.take(problem.stride, problem.stride)
+    problem.probe = workspace.take(problem.n_params)
     return 0
 
 
@@ -94,55 +102,121 @@ cdef double sum_squares(
     return total
 
 
-cdef int add_normal_equations(
-    Problem* problem, const double* coef, double* gram, double* gradient, Workspace workspace
-) except -1 nogil:
-    """Of the sum of squares, whose errors at `coef` are in place."""
+cdef void fill_slopes(
+    Problem* problem, const double* coef, Py_ssize_t first, Py_ssize_t end
+) noexcept nogil:
     cdef const Model* model = problem.model
-    cdef Py_ssize_t width = problem.design.width, n_params = problem.n_params
-    cdef Py_ssize_t stride = padded(n_params), mask = problem.ring - 1, c = model.n_clusters
-    cdef Py_ssize_t first = 0, n_rows, r, t, i, k
-    cdef const double* row
+    cdef Py_ssize_t width = problem.design.width, stride = problem.stride, c = model.n_clusters
+    cdef Py_ssize_t n_vectors = padded(problem.n_params) // LANES, mask = problem.ring - 1, t, i, k
+    cdef const double* rows = problem.design.rows
+    cdef const double* errors = problem.errors
+    cdef double* slopes = problem.slopes
     cdef const double* past
     cdef double* slope
-    cdef double* column
-    cdef vec factor, total
-    memset(problem.slopes, 0, problem.ring * stride * sizeof(double))
-    while first < problem.design.n_rows:
-        n_rows = min(<Py_ssize_t>BLOCK, problem.design.n_rows - first)
-        for r in range(n_rows):
-            t = first + r
-            row = problem.design.rows + t * width
-            slope = problem.slopes + (t & mask) * stride
-            for k in range(padded(width) // LANES):
-                vstore(slope + k * LANES, -vload(row + k * LANES))
-            for i in range(model.n_ma):
-                for k in range(c):
-                    slope[width + i * c + k] = -row[k] * problem.errors[t - model.ma_lags[i]]
-            for i in range(model.n_ma):
-                factor = splat(-gain(problem, row, coef, i))
-                past = problem.slopes + ((t - model.ma_lags[i]) & mask) * stride
-                for k in range(stride // LANES):
-                    vstore(
-                        slope + k * LANES,
-                        vfma(factor, vload(past + k * LANES), vload(slope + k * LANES)),
-                    )
-            for k in range(n_params):
-                problem.columns[k * BLOCK + r] = slope[k]
-        for k in range(n_params):
-            column = problem.columns + k * BLOCK
-            for r in range(n_rows, padded(n_rows)):
-                column[r] = 0.0
-            total = splat(0.0)
-            for r in range(padded(n_rows) // LANES):
-                total = vfma(
-                    vload(column + r * LANES), vload(problem.errors + first + r * LANES), total
+    cdef double error
+    cdef vec factor
+    # In two passes, since a vector load stalls on scalar stores that were only just made.
+    for t in range(first, end):
+        slope = slopes + (t & mask) * stride
+        for k in range(padded(width) // LANES):
+            vstore(slope + k * LANES, -vload(rows + t * width + k * LANES))
+        for i in range(model.n_ma):
+            error = -errors[t - model.ma_lags[i]]
+            for k in range(c):
+                slope[width + i * c + k] = rows[t * width + k] * error
+    for t in range(first, end):
+        slope = slopes + (t & mask) * stride
+        for i in range(model.n_ma):
+            factor = splat(-gain(problem, rows + t * width, coef, i))
+            past = slopes + ((t - model.ma_lags[i]) & mask) * stride
+            for k in range(n_vectors):
+                vstore(
+                    slope + k * LANES,
+                    vfma(factor, vload(past + k * LANES), vload(slope + k * LANES)),
                 )
-            gradient[k] += vsum(total)
-        add_gram(problem.columns, n_params, padded(n_rows), BLOCK, gram)
-        workspace.tick(<double>BLOCK * n_params * n_params)
-        first += BLOCK
+    for t in range(first, end):
+        slopes[(t & mask) * stride + problem.n_params] = errors[t]
+
+
+cdef inline void add_tile(
+    const double* left, const double* right, Py_ssize_t n_rows, Py_ssize_t stride, double* target,
+    int n_vectors,
+) noexcept nogil:
+    """Adds left[:, :TILE]' right[:, :n_vectors * LANES] to target. All have rows of `stride`."""
+    cdef vec sums[TILE][WIDEST]
+    cdef vec loaded[WIDEST]
+    cdef Py_ssize_t r
+    cdef int i, v
+    for i in range(TILE):
+        for v in range(n_vectors):
+            sums[i][v] = vload(target + i * stride + v * LANES)
+    for r in range(n_rows):
+        for v in range(n_vectors):
+            loaded[v] = vload(right + r * stride + v * LANES)
+        for i in range(TILE):
+            for v in range(n_vectors):
+                sums[i][v] = vfma(splat(left[r * stride + i]), loaded[v], sums[i][v])
+    for i in range(TILE):
+        for v in range(n_vectors):
+            vstore(target + i * stride + v * LANES, sums[i][v])
+
+
+cdef void add_products(
+    const double* rows, Py_ssize_t n_rows, Py_ssize_t stride, Py_ssize_t first, double* target
+) noexcept nogil:
+    """Adds to `target` the rows first to first + TILE of rows' rows, as far as the diagonal."""
+    cdef Py_ssize_t left = padded(first + TILE) // LANES, column = 0
+    target += first * stride
+    # Constant widths let the compiler unroll each tile. A lone vector would wait for its sums.
+    while left == 3 or left > 4:
+        add_tile(rows + first, rows + column, n_rows, stride, target + column, 3)
+        left, column = left - 3, column + 3 * LANES
+    while left >= 2:
+        add_tile(rows + first, rows + column, n_rows, stride, target + column, 2)
+        left, column = left - 2, column + 2 * LANES
+    if left:
+        add_tile(rows + first, rows + column, n_rows, stride, target + column, 1)
+
+
+cdef int find_products(Problem* problem, const double* coef, Workspace workspace) except -1 nogil:
+    """For the errors at `coef`, which are in place."""
+    cdef Py_ssize_t stride = problem.stride, first = 0, end, tile
+    # Without disturbance lags J is constant, and only the last row, J'e, changes.
+    cdef Py_ssize_t n_kept = (
+        problem.n_params // TILE if problem.has_products and problem.model.n_ma == 0 else 0
+    )
+    memset(
+        problem.products + n_kept * TILE * stride, 0,
+        (stride - n_kept * TILE) * stride * sizeof(double),
+    )
+    memset(
+        problem.slopes + (problem.ring - error_depth(problem.model)) * stride, 0,
+        error_depth(problem.model) * stride * sizeof(double),
+    )
+    while first < problem.design.n_rows:
+        end = min(first + BLOCK, problem.design.n_rows)
+        fill_slopes(problem, coef, first, end)
+        for tile in range(n_kept, problem.n_params // TILE + 1):
+            add_products(
+                problem.slopes + (first & (problem.ring - 1)) * stride, end - first, stride,
+                tile * TILE, problem.products,
+            )
+        workspace.tick(<double>BLOCK * stride * stride)
+        first = end
+    problem.has_products = True
     return 0
+
+
+cdef void copy_normal_equations(
+    const Problem* problem, double* gram, double* gradient
+) noexcept nogil:
+    cdef Py_ssize_t n_params = problem.n_params, i
+    for i in range(n_params):
+        memcpy(
+            gram + i * padded(n_params), problem.products + i * problem.stride,
+            (i + 1) * sizeof(double),
+        )
+    memcpy(gradient, problem.products + n_params * problem.stride, n_params * sizeof(double))
 
 
 cdef double penalize(
@@ -185,7 +259,7 @@ cdef void hold_at_limit(
     """
     cdef Py_ssize_t n_params = problem.n_params, stride = padded(n_params), i, j, k, lag
     cdef Py_ssize_t c = problem.model.n_clusters, first = problem.design.width
-    cdef double* probe = problem.columns
+    cdef double* probe = problem.probe
     cdef double outward
     for i in range(first, n_params):
         probe[i] = 1.001 * coef[i]
@@ -207,9 +281,13 @@ cdef void hold_at_limit(
 cdef int linearize(
     void* context, const double* coef, double* gram, double* gradient, Workspace workspace
 ) except -1 nogil:
-    add_normal_equations(<Problem*>context, coef, gram, gradient, workspace)
-    penalize(<Problem*>context, coef, gram, gradient)
-    hold_at_limit(<Problem*>context, coef, gram, gradient)
+    cdef Problem* problem = <Problem*>context
+    if not problem.products_are_current:
+        find_products(problem, coef, workspace)
+    problem.products_are_current = False
+    copy_normal_equations(problem, gram, gradient)
+    penalize(problem, coef, gram, gradient)
+    hold_at_limit(problem, coef, gram, gradient)
     return 0
 
 
@@ -219,7 +297,6 @@ cdef void project(void* context, double* coef) noexcept nogil:
 
 cdef double descend(Problem* problem, Workspace workspace) except? -1 nogil:
     cdef LeastSquares task = LeastSquares(problem.n_params, problem, loss, linearize, project)
-    project(problem, problem.model.coef)
     return levenberg_marquardt(
         &task, problem.model.coef, problem.training.max_iter, problem.training.tol, workspace
     )
@@ -235,21 +312,21 @@ cdef int choose_ridge(Problem* problem, Workspace workspace) except -1 nogil:
     cdef const Model* model = problem.model
     cdef Py_ssize_t n_params = problem.n_params, stride = padded(n_params), trial, i
     cdef Py_ssize_t n_shared = n_terms(model) - n_membership_terms(model) + 1
-    cdef double* data = workspace.take(n_params + 1, stride)
     cdef double* gram = workspace.take(n_params + 1, stride)
     cdef double* gradient = gram + n_params * stride
     cdef double* step = workspace.take(n_params)
     cdef double squares = sum_squares(problem, model.coef, workspace)
     cdef double best_ridge = 1e6, best_score = INFINITY, least, floor, score
-    add_normal_equations(problem, model.coef, data, data + n_params * stride, workspace)
+    find_products(problem, model.coef, workspace)
+    problem.products_are_current = True  # the descent starts from this point
     for trial in range(N_RIDGES):
         problem.ridge = pow(10.0, 6.0 - 0.5 * trial)
-        memcpy(gram, data, (n_params + 1) * stride * sizeof(double))
+        copy_normal_equations(problem, gram, gradient)
         least = squares + penalize(problem, model.coef, gram, gradient)
         floor = 1e-12 * least + 1e-300
         # Collinear lags leave the shared ARMA itself undetermined.
         for i in range(n_params):
-            gram[i * stride + i] += 1e-10 * data[i * stride + i] + 1e-8
+            gram[i * stride + i] += 1e-10 * problem.products[i * problem.stride + i] + 1e-8
         workspace.tick(<double>n_params * n_params * n_params)
         if not cholesky(gram, n_params):
             continue
@@ -305,6 +382,7 @@ cdef double fit_least_squares(
         if model.n_clusters > 1:
             start_from_shared(model, y, X, n, training, workspace)
     prepare(&problem, model, training, y, X, n, workspace)
+    make_invertible(model, model.coef, 1)
     if model.n_clusters > 1:
         if training.shrinkage < 0:
             choose_ridge(&problem, workspace)

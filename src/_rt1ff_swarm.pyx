@@ -105,7 +105,7 @@ cdef int lay_out(Population* population, bint in_float32, Workspace workspace) e
         build_panels(series, in_float32, &population.panels, workspace)
     # A block stays in the cache while every tile of candidates uses it. A short series still has
     # several, since beaten candidates are dropped between blocks.
-    population.block = max(2, min(256 // (1 + width), population.panels.n_panels // 8, 8))
+    population.block = max(3, min(384 // (1 + width), population.panels.n_panels // 8, 8))
     return 0
 
 

@@ -195,7 +195,8 @@ cdef inline void run_tile(
 cdef inline void run_vectors(
     const Group* group, vector* state, Py_ssize_t first, Py_ssize_t end
 ) noexcept nogil:
-    cdef Py_ssize_t lanes = count_lanes(group.panels), height = group.n_coef + group.ring
+    cdef Py_ssize_t lanes = <Py_ssize_t>LANES if vector is vec else <Py_ssize_t>LANES32
+    cdef Py_ssize_t height = group.n_coef + group.ring
     cdef Py_ssize_t left = (group.n_running + lanes - 1) // lanes
     cdef double* losses = group.losses
     # Constant widths let the compiler unroll each tile.
@@ -212,8 +213,9 @@ cdef inline void move_candidate(Group* group, Py_ssize_t source, Py_ssize_t targ
     cdef Py_ssize_t lanes = count_lanes(group.panels), height = group.n_coef + group.ring, k
     group.agents[target] = group.agents[source]
     group.losses[target], group.limits[target] = group.losses[source], group.limits[source]
-    source = source // lanes * height * lanes + source % lanes
-    target = target // lanes * height * lanes + target % lanes
+    # From a lane's number to its first place in `state`. `lanes` is a power of two.
+    source += (source & -lanes) * (height - 1)
+    target += (target & -lanes) * (height - 1)
     cdef float* floats = <float*>group.state
     cdef double* doubles = <double*>group.state
     if group.panels.is_float32:
@@ -229,7 +231,7 @@ cdef inline void drop_beaten(Group* group) noexcept nogil:
     cdef Py_ssize_t lanes = count_lanes(group.panels), n_left = 0, i, hole = 0
     for i in range(group.n_running):
         n_left += group.losses[i] < group.limits[i]
-    cdef Py_ssize_t n_kept = (n_left + lanes - 1) // lanes * lanes
+    cdef Py_ssize_t n_kept = (n_left + lanes - 1) & -lanes
     for i in range(n_kept, group.n_running):
         if group.losses[i] < group.limits[i]:
             while group.losses[hole] < group.limits[hole]:
