@@ -13,14 +13,16 @@ from libc.math cimport fabs, isnan, log
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memset
 
-from fuzzyts._kernels._fcm cimport point_memberships
+from fuzzyts._kernels._fcm cimport memberships, point_memberships
 from fuzzyts._kernels._runtime cimport Workspace, require
 from simd cimport LANES, padded, splat, vabs, vec, vload, vmax, vstore
+from vecmath cimport vlog2
 
 import numpy as np
 
 cdef enum:
     SPARE_ROWS = 8
+    ROWS_AT_ONCE = 256
     LONGEST_EXACT_TEST = 400
 
 cdef double MEMBERSHIP_FLOOR = 1e-12
@@ -30,23 +32,20 @@ cdef double LARGEST_GAIN = 0.99
 cdef inline void fill_row(
     const Model* model, const double* y, const double* x, double* row, double* point
 ) noexcept nogil:
-    """The row that forecasts y[0]. `point` has room for its lag vector."""
+    """The row that forecasts y[0], for several clusters. `point` has room for its lag vector."""
     cdef Py_ssize_t c = model.n_clusters, i, j
     cdef double* inputs = row + n_membership_terms(model) * c
     cdef double u
     for i in range(model.n_lags):
         point[i] = y[-model.lags[i]]
-    if c == 1:
-        row[0] = 1.0
-    else:
-        if model.n_lags == 0:
-            point[0] = y[-value_depth(model)]
-        point_memberships(point, model.centers, c, max(model.n_lags, 1), model.m, row)
-        for j in range(c):
-            u = row[j]
-            row[c + j] = u * u
-            row[2 * c + j] = u * log(max(u, MEMBERSHIP_FLOOR))
-            row[3 * c + j] = u * u * u
+    if model.n_lags == 0:
+        point[0] = y[-value_depth(model)]
+    point_memberships(point, model.centers, c, max(model.n_lags, 1), model.m, row)
+    for j in range(c):
+        u = row[j]
+        row[c + j] = u * u
+        row[2 * c + j] = u * log(max(u, MEMBERSHIP_FLOOR))
+        row[3 * c + j] = u * u * u
     for j in range(c):
         for i in range(model.n_lags):
             inputs[i * c + j] = row[j] * point[i]
@@ -99,20 +98,81 @@ cdef inline const double* regressors_at(
     return X + t * model.n_regressors if X != NULL else NULL
 
 
+cdef inline void scale_into(double* target, const double* u, Py_ssize_t c, vec by) noexcept nogil:
+    """target[:c] = u[:c] * by. Up to a vector more is read, and overwritten."""
+    cdef Py_ssize_t group
+    for group in range(padded(c) // LANES):
+        vstore(target + group * LANES, vload(u + group * LANES) * by)
+
+
+cdef int fill_rows(
+    const Model* model, const double* y, const double* X, Py_ssize_t n, double* rows,
+    Workspace workspace,
+) except -1 nogil:
+    """`fill_row` for y[0:n] and several clusters, in whole vectors, so it writes past the end."""
+    cdef Py_ssize_t c = model.n_clusters, n_lags = model.n_lags, size = padded(n * c) + LANES, t, i
+    cdef Py_ssize_t n_features = max(n_lags, 1)
+    cdef void* mark = workspace.mark()
+    cdef double* points = workspace.take(n, n_features)
+    cdef double* own_terms = workspace.take(4, size)
+    cdef vec u, log_u
+    for i in range(n_features):
+        for t in range(n):
+            points[t * n_features + i] = y[t - (model.lags[i] if n_lags else 1)]
+    memberships(points, n, n_features, model.centers, c, model.m, own_terms, workspace)
+    for t in range(padded(n * c) // LANES):
+        u = vload(own_terms + t * LANES)
+        log_u = vlog2(vmax(u, splat(MEMBERSHIP_FLOOR))) * splat(log(2.0))
+        vstore(own_terms + size + t * LANES, u * u)
+        vstore(own_terms + 2 * size + t * LANES, u * log_u)
+        vstore(own_terms + 3 * size + t * LANES, u * u * u)
+    for t in range(n):
+        for i in range(4):
+            scale_into(rows + i * c, own_terms + i * size + t * c, c, splat(1.0))
+        rows += 4 * c
+        for i in range(n_lags):
+            scale_into(rows + i * c, own_terms + t * c, c, splat(points[t * n_lags + i]))
+        rows += n_lags * c
+        for i in range(model.n_regressors):
+            scale_into(rows + i * c, own_terms + t * c, c, splat(X[t * model.n_regressors + i]))
+        rows += model.n_regressors * c
+    workspace.release(mark)
+    return 0
+
+
+cdef inline void fill_plain_rows(
+    const Model* model, const double* y, const double* X, Py_ssize_t n, double* rows
+) noexcept nogil:
+    cdef Py_ssize_t width = n_known_terms(model), t, i
+    for t in range(n):
+        rows[t * width] = 1.0
+    for i in range(model.n_lags):
+        for t in range(n):
+            rows[t * width + 1 + i] = y[t - model.lags[i]]
+    for i in range(model.n_regressors):
+        for t in range(n):
+            rows[t * width + 1 + model.n_lags + i] = X[t * model.n_regressors + i]
+
+
 cdef int build_design(
     const Model* model, const double* y, const double* X, Py_ssize_t n, Design* design,
     Workspace workspace,
 ) except -1 nogil:
-    cdef Py_ssize_t depth = value_depth(model), t
+    cdef Py_ssize_t depth = value_depth(model), t = depth, count
     design.n_rows = n - depth
     design.width = n_known_terms(model) * model.n_clusters
     design.targets = y + depth
     cdef double* rows = workspace.take(design.n_rows + SPARE_ROWS, design.width)
-    cdef double* point = workspace.take(model.n_lags + 1)
     design.rows = rows
-    for t in range(depth, n):
-        fill_row(model, y + t, regressors_at(model, X, t), rows + (t - depth) * design.width, point)
-        workspace.tick(20.0 * design.width)
+    while t < n:
+        count = min(<Py_ssize_t>ROWS_AT_ONCE, n - t)
+        if model.n_clusters == 1:
+            fill_plain_rows(model, y + t, regressors_at(model, X, t), count, rows)
+        else:
+            fill_rows(model, y + t, regressors_at(model, X, t), count, rows, workspace)
+        workspace.tick(10.0 * count * design.width)
+        t, rows = t + count, rows + count * design.width
+    memset(rows, 0, LANES * sizeof(double))
     return 0
 
 

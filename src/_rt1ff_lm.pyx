@@ -13,6 +13,7 @@ ARMA is the clusters' mean, so it needs no coefficients of its own.
 """
 
 from libc.math cimport INFINITY, log, pow
+from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memset
 
 from fuzzyts._kernels._lm cimport (
@@ -45,6 +46,7 @@ ctypedef struct Problem:
     bint has_products, products_are_current
     double* known        # the coefficients of the design's columns, padded with zeros
     double* errors       # (n_rows,), with zeros on both sides
+    double* gains        # (n_rows, n_ma)
     double* slopes
     double* products
     double* probe        # (n_params,)
@@ -64,47 +66,73 @@ cdef int prepare(
     build_design(model, y, X, n, &problem.design, workspace)
     problem.known = workspace.take(padded(problem.design.width))
     problem.errors = workspace.take(error_depth(model) + n + LANES) + error_depth(model)
+    problem.gains = workspace.take(n + TILE, model.n_ma)
     problem.slopes = workspace.take(problem.ring, problem.stride)
     problem.products = workspace.take(problem.stride, problem.stride)
     problem.probe = workspace.take(problem.n_params)
     return 0
 
 
-cdef inline double gain(
-    const Problem* problem, const double* row, const double* coef, Py_ssize_t lag_index
-) noexcept nogil:
-    cdef Py_ssize_t c = problem.model.n_clusters, j
-    cdef double total = 0.0
-    for j in range(c):
-        total += row[j] * coef[problem.design.width + lag_index * c + j]
-    return total
+cdef inline void subtract_known_part(Problem* problem, Py_ssize_t first) noexcept nogil:
+    """Sets TILE errors to their targets less row . coef. The design has spare rows for this."""
+    cdef Py_ssize_t width = problem.design.width, group
+    cdef const double* rows = problem.design.rows + first * width
+    cdef vec sums[TILE]
+    cdef vec coef
+    cdef int r
+    for r in range(TILE):
+        sums[r] = splat(0.0)
+    for group in range(padded(width) // LANES):
+        coef = vload(problem.known + group * LANES)
+        for r in range(TILE):
+            sums[r] = vfma(vload(rows + r * width + group * LANES), coef, sums[r])
+    for r in range(TILE):
+        if first + r < problem.design.n_rows:
+            problem.errors[first + r] = problem.design.targets[first + r] - vsum(sums[r])
+
+
+cdef inline void find_gains(Problem* problem, const double* coef, Py_ssize_t first) noexcept nogil:
+    cdef Py_ssize_t width = problem.design.width, c = problem.model.n_clusters, i, j
+    cdef const double* rows = problem.design.rows + first * width
+    cdef double gains[TILE]
+    cdef int r
+    for i in range(problem.model.n_ma):
+        for r in range(TILE):
+            gains[r] = 0.0
+        for j in range(c):
+            for r in range(TILE):
+                gains[r] += rows[r * width + j] * coef[width + i * c + j]
+        for r in range(TILE):
+            problem.gains[(first + r) * problem.model.n_ma + i] = gains[r]
 
 
 cdef double sum_squares(
     Problem* problem, const double* coef, Workspace workspace
 ) except? -1 nogil:
-    cdef Py_ssize_t width = problem.design.width, t, i
-    cdef const double* row
-    cdef double error, total = 0.0
-    cdef vec products
-    memcpy(problem.known, coef, width * sizeof(double))
-    for t in range(problem.design.n_rows):
-        row = problem.design.rows + t * width
-        products = splat(0.0)
-        for i in range(padded(width) // LANES):
-            products = vfma(vload(row + i * LANES), vload(problem.known + i * LANES), products)
-        error = problem.design.targets[t] - vsum(products)
-        for i in range(problem.model.n_ma - 1, -1, -1):
-            error -= gain(problem, row, coef, i) * problem.errors[t - problem.model.ma_lags[i]]
-        problem.errors[t] = error
-        total += error * error
-    workspace.tick(2.0 * problem.design.n_rows * problem.n_params)
+    """Leaves the errors and the gains at `coef` in place."""
+    cdef Py_ssize_t n_rows = problem.design.n_rows, n_ma = problem.model.n_ma, tile, t, i
+    cdef const int64_t* ma_lags = problem.model.ma_lags
+    # The error at lag 1 is the one that has to be waited for, so it stays in a register.
+    cdef bint carried = n_ma > 0 and ma_lags[0] == 1
+    cdef double* errors = problem.errors
+    cdef double error, previous = 0.0, total = 0.0
+    memcpy(problem.known, coef, problem.design.width * sizeof(double))
+    for tile in range((n_rows + TILE - 1) // TILE):
+        subtract_known_part(problem, tile * TILE)
+        find_gains(problem, coef, tile * TILE)
+        for t in range(tile * TILE, min((tile + 1) * TILE, n_rows)):
+            error = errors[t]
+            for i in range(n_ma - 1, carried - 1, -1):
+                error -= problem.gains[t * n_ma + i] * errors[t - ma_lags[i]]
+            if carried:
+                error -= problem.gains[t * n_ma] * previous
+            errors[t] = previous = error
+            total += error * error
+    workspace.tick(2.0 * n_rows * problem.n_params)
     return total
 
 
-cdef void fill_slopes(
-    Problem* problem, const double* coef, Py_ssize_t first, Py_ssize_t end
-) noexcept nogil:
+cdef void fill_slopes(Problem* problem, Py_ssize_t first, Py_ssize_t end) noexcept nogil:
     cdef const Model* model = problem.model
     cdef Py_ssize_t width = problem.design.width, stride = problem.stride, c = model.n_clusters
     cdef Py_ssize_t n_vectors = padded(problem.n_params) // LANES, mask = problem.ring - 1, t, i, k
@@ -113,21 +141,24 @@ cdef void fill_slopes(
     cdef double* slopes = problem.slopes
     cdef const double* past
     cdef double* slope
-    cdef double error
+    cdef int64_t lag
     cdef vec factor
-    # In two passes, since a vector load stalls on scalar stores that were only just made.
+    # In separate passes, since a vector load stalls on scalar stores that were only just made.
     for t in range(first, end):
         slope = slopes + (t & mask) * stride
         for k in range(padded(width) // LANES):
             vstore(slope + k * LANES, -vload(rows + t * width + k * LANES))
-        for i in range(model.n_ma):
-            error = -errors[t - model.ma_lags[i]]
-            for k in range(c):
-                slope[width + i * c + k] = rows[t * width + k] * error
-    for t in range(first, end):
+    for i in range(model.n_ma):
+        lag = model.ma_lags[i]
+        for k in range(c):
+            for t in range(first, end):
+                slopes[(t & mask) * stride + width + i * c + k] = (
+                    -rows[t * width + k] * errors[t - lag]
+                )
+    for t in range(first, end if model.n_ma else first):
         slope = slopes + (t & mask) * stride
         for i in range(model.n_ma):
-            factor = splat(-gain(problem, rows + t * width, coef, i))
+            factor = splat(-problem.gains[t * model.n_ma + i])
             past = slopes + ((t - model.ma_lags[i]) & mask) * stride
             for k in range(n_vectors):
                 vstore(
@@ -178,8 +209,8 @@ cdef void add_products(
         add_tile(rows + first, rows + column, n_rows, stride, target + column, 1)
 
 
-cdef int find_products(Problem* problem, const double* coef, Workspace workspace) except -1 nogil:
-    """For the errors at `coef`, which are in place."""
+cdef int find_products(Problem* problem, Workspace workspace) except -1 nogil:
+    """At the point of the latest call to sum_squares."""
     cdef Py_ssize_t stride = problem.stride, first = 0, end, tile
     # Without disturbance lags J is constant, and only the last row, J'e, changes.
     cdef Py_ssize_t n_kept = (
@@ -195,7 +226,7 @@ cdef int find_products(Problem* problem, const double* coef, Workspace workspace
     )
     while first < problem.design.n_rows:
         end = min(first + BLOCK, problem.design.n_rows)
-        fill_slopes(problem, coef, first, end)
+        fill_slopes(problem, first, end)
         for tile in range(n_kept, problem.n_params // TILE + 1):
             add_products(
                 problem.slopes + (first & (problem.ring - 1)) * stride, end - first, stride,
@@ -283,7 +314,7 @@ cdef int linearize(
 ) except -1 nogil:
     cdef Problem* problem = <Problem*>context
     if not problem.products_are_current:
-        find_products(problem, coef, workspace)
+        find_products(problem, workspace)
     problem.products_are_current = False
     copy_normal_equations(problem, gram, gradient)
     penalize(problem, coef, gram, gradient)
@@ -317,7 +348,7 @@ cdef int choose_ridge(Problem* problem, Workspace workspace) except -1 nogil:
     cdef double* step = workspace.take(n_params)
     cdef double squares = sum_squares(problem, model.coef, workspace)
     cdef double best_ridge = 1e6, best_score = INFINITY, least, floor, score
-    find_products(problem, model.coef, workspace)
+    find_products(problem, workspace)
     problem.products_are_current = True  # the descent starts from this point
     for trial in range(N_RIDGES):
         problem.ridge = pow(10.0, 6.0 - 0.5 * trial)

@@ -119,13 +119,16 @@ cdef bint is_in_float32_range(const Population* population) noexcept nogil:
     return norms[0] >= SMALLEST_SCALE * root_n
 
 
-cdef bint float32_can_rank(const Panels* panels, const double* best, double loss) noexcept nogil:
-    """Whether the best candidate's disturbances stand clear of the rounding of its terms."""
-    cdef double size = panels.column_norms[0]
-    cdef Py_ssize_t k
-    for k in range(panels.width):
-        size += fabs(best[k]) * panels.column_norms[1 + k]
-    return sqrt(loss) >= LEAST_RELATIVE_ERROR * size
+cdef bint float32_can_rank(const Population* population, const double* losses) noexcept nogil:
+    """Whether the best agent's disturbances stand clear of the rounding of its terms."""
+    cdef const double* norms = population.panels.column_norms
+    cdef double size = norms[0]
+    cdef Py_ssize_t best = 0, k
+    for k in range(population.n_agents):
+        best = k if losses[k] < losses[best] else best
+    for k in range(population.panels.width):
+        size += fabs(population.coef[k * population.stride + best]) * norms[1 + k]
+    return sqrt(losses[best]) >= LEAST_RELATIVE_ERROR * size
 
 
 cdef int evaluate(
@@ -133,17 +136,14 @@ cdef int evaluate(
 ) except -1 nogil:
     cdef Population* population = <Population*>context
     cdef Py_ssize_t agent
-    cdef double* best = (<Swarm>population.swarm).leaders
-    cdef double* least = (<Swarm>population.swarm).leader_losses
-    if population.panels.is_float32 and not float32_can_rank(&population.panels, best, least[0]):
-        lay_out(population, False, <Workspace>population.memory)
-        # The best loss may have been all rounding, and a worse candidate must not displace it.
-        least[0] = exact_loss(&population.series, best, workspace)
-        least[1], least[2] = max(least[0], least[1]), max(least[0], least[2])
     make_all_invertible(population.series.model, positions, population.n_agents, population.stride)
     for agent in range(population.n_agents):
         population.limits[agent] = (<Swarm>population.swarm).loss_to_beat(agent)
-    return sum_squares(population, positions, losses, workspace)
+    sum_squares(population, positions, losses, workspace)
+    if population.panels.is_float32 and not float32_can_rank(population, losses):
+        lay_out(population, False, <Workspace>population.memory)
+        sum_squares(population, positions, losses, workspace)
+    return 0
 
 
 cdef double exact_loss(const Series* series, double* coef, Workspace workspace) except? -1 nogil:

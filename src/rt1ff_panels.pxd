@@ -2,7 +2,7 @@
 #
 # values   (n_panels, 1 + width, PANEL)   the targets of PANEL rows, then each of their columns
 #
-# Rows of zeros in front fill the first panel. They leave the disturbances at zero, where they start.
+# Rows of zeros in front fill the first panel. They leave the disturbances at their start, zero.
 
 from libc.math cimport fabs, sqrt
 

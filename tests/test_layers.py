@@ -9,7 +9,7 @@ import fuzzyts
 
 PACKAGE = Path(fuzzyts.__file__).parent
 LAYERS = [
-    "_version _typing _limits _kernels",
+    "_version _cpus _warnings _typing _limits _kernels",
     "_validation _estimator _threads _optional _config _tabular",
     "_dates _plots metrics datasets grids",
     "cluster optimize transforms",

@@ -92,32 +92,91 @@ def test_the_twins_disturbances_simulate_the_series_back(case):
     assert_allclose(paths, np.tile(case.y[start:], (2, 1)), atol=1e-9)
 
 
+precisions = pytest.mark.parametrize("in_float32", [False, True])
+
+
+def losses_of(case, agents, in_float32, n_threads=1, limit=np.inf):
+    recursion = case.recursion()
+    return _rt1ff_swarm.losses(recursion, case.y, case.X, agents, n_threads, in_float32, limit)
+
+
 @given(cases, st.integers(1, 70))
 def test_population_losses_match_the_twin(case, n_agents):
-    agents = np.random.default_rng(n_agents).normal(0, 0.4, (2, n_agents, case.coef.size))
-    losses = _rt1ff_swarm.losses(case.recursion(), case.y, case.X, agents, 1)
-    for agent in {0, n_agents // 3, n_agents // 2, n_agents - 1}:
-        assert_allclose(losses[1, agent], (case.errors(agents[1, agent]) ** 2).sum(), rtol=1e-9)
+    agents = np.random.default_rng(n_agents).uniform(-0.4, 0.4, (n_agents, case.coef.size))
+    chosen = [0, n_agents // 3, n_agents // 2, n_agents - 1]
+    expected = [(case.errors(agent) ** 2).sum() for agent in agents[chosen]]
+    assert_allclose(losses_of(case, agents, False)[chosen], expected, rtol=1e-9)
+    assert_allclose(losses_of(case, agents, True)[chosen], expected, rtol=1e-5, atol=1e-5)
 
 
-def test_a_diverging_candidate_ranks_last_and_spoils_no_neighbour():
+@pytest.mark.parametrize("n_clusters", [1, 2, 5])
+def test_a_factor_stands_in_for_a_long_series_without_disturbance_lags(n_clusters):
+    case = make_case(1000, [1, 4], [], n_clusters, n_regressors=2)
+    case.X[:, 1] = 0
+    agents = np.random.default_rng(0).normal(size=(3, case.coef.size))
+    expected = [(case.errors(agent) ** 2).sum() for agent in agents]
+    assert_allclose(losses_of(case, agents, True), expected, rtol=1e-5)
+
+
+@precisions
+def test_a_diverging_candidate_ranks_last_and_spoils_no_neighbour(in_float32):
     case = make_case(700, [1], [1, 2], 2)
-    agents = np.tile(case.coef.ravel(), (1, 11, 1))
-    agents[0, 4, -4:] = [9, 9, -7, -7]
-    losses = _rt1ff_swarm.losses(case.recursion(), case.y, None, agents, 1)[0]
+    agents = np.tile(case.coef.ravel(), (11, 1))
+    agents[4, -4:] = [9, 9, -7, -7]
+    losses = losses_of(case, agents, in_float32)
     with np.errstate(all="ignore"):
-        assert not np.isfinite(case.errors(agents[0, 4])).all()
+        assert not np.isfinite(case.errors(agents[4])).all()
     assert losses[4] == np.inf
-    assert_allclose(np.delete(losses, 4), (case.errors(case.coef) ** 2).sum())
+    assert_allclose(np.delete(losses, 4), (case.errors(case.coef) ** 2).sum(), rtol=1e-6)
 
 
+@precisions
+@pytest.mark.parametrize("ma_lags", [[1], [1, 2], [2, 17]])
+@pytest.mark.parametrize("share", [0.02, 0.3, 0.7])
+def test_dropping_the_beaten_changes_no_bit_of_the_rest(in_float32, ma_lags, share):
+    case = make_case(500, [1, 2], ma_lags, 2)
+    agents = np.random.default_rng(0).uniform(-0.4, 0.4, (77, case.coef.size))
+    agents[:, 0] *= 9
+    whole = losses_of(case, agents, in_float32)
+    limit = np.quantile(whole, share)
+    assert_array_equal(
+        losses_of(case, agents, in_float32, limit=limit), np.where(whole < limit, whole, np.inf)
+    )
+
+
+@precisions
 @pytest.mark.parametrize("n_threads", [2, 3])
-def test_threads_and_rounds_change_no_bit(n_threads):
-    case = make_case(9001, [1, 2, 3], [1, 5], 3)
-    agents = np.random.default_rng(0).uniform(-0.3, 0.3, (1, 1003, case.coef.size))
-    many = _rt1ff_swarm.losses(case.recursion(), case.y, None, agents, n_threads)
-    few = _rt1ff_swarm.losses(case.recursion(), case.y, None, agents[:, -37:].copy(), 1)
-    assert_array_equal(many[:, -37:], few)
+def test_threads_and_rounds_change_no_bit(n_threads, in_float32):
+    case = make_case(16001, [1, 2, 3], [1, 5], 3)
+    agents = np.random.default_rng(0).uniform(-0.3, 0.3, (1003, case.coef.size))
+    many = losses_of(case, agents, in_float32, n_threads)
+    assert_array_equal(many[-37:], losses_of(case, agents[-37:], in_float32))
+
+
+@pytest.mark.parametrize("kind", ["wolves", "particles"])
+@pytest.mark.parametrize(
+    ("offset", "scale", "ma_lags"),
+    [(0, 1, [1]), (0, 1, []), (0, 1e-9, [1]), (0, 1e25, [1]), (1e6, 1e-3, [1]), (1e6, 1e-3, [])],
+)
+def test_a_search_ends_where_one_in_float64_does(kind, offset, scale, ma_lags):
+    """At the large offset float32 cannot tell the candidates apart, and at 1e25 it overflows."""
+    case = make_case(150, [1], ma_lags, 1)
+    case.y = offset + scale * case.y
+    start = np.r_[0.0, 1.0, np.zeros(len(ma_lags))]
+
+    def new_swarm():
+        # Within these bounds the moving average is invertible, and a swarm can find the level.
+        box = [[-scale, scale], [1 - 1e-9, 1 + 1e-9] if offset else [-1, 1], [-0.9, 0.9]]
+        settings = (16, 30, start.size, 0, np.array(box[: start.size], float), start)
+        return _gwo.Wolves(*settings) if kind == "wolves" else _gwo.Particles(*settings, 0.7, 1, 1)
+
+    best, history = _rt1ff_swarm.search(case.recursion(), case.y, None, new_swarm(), 1)
+    _, expected = new_swarm().minimize(
+        lambda agents: losses_of(case, np.ascontiguousarray(agents), False), np.asarray
+    )
+    assert_allclose(history[-1], expected[-1], rtol=1e-4)
+    assert_allclose(history[-1], (case.errors(best) ** 2).sum(), rtol=1e-6)
+    assert (np.diff(history) <= 0).all()
 
 
 @given(cases)
