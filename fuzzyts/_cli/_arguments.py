@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import ast
 import contextlib
+import math
 import os
 import re
 import sys
@@ -14,13 +15,14 @@ from typing import Any
 
 from fuzzyts._cli._backtest import run_backtest
 from fuzzyts._cli._forecast import HORIZON_WITHOUT_SEASON, run_forecast
-from fuzzyts._cli._models import MODELS, model_name
+from fuzzyts._cli._models import MODELS, QUICK_MODELS, model_name
 from fuzzyts._cli._reader._date_forms import ORDERS
 from fuzzyts._cli._reader._rows import UNSPLIT
 from fuzzyts._limits import MAX_HORIZON, MAX_LAG, MAX_THREADS
 from fuzzyts._version import __version__
 from fuzzyts.models._missing import MISSING_CHOICES
 
+_LISTS = ("--level", "--model", "--season", "--bounds", "--holidays")
 _MARKS = {"point": ".", "comma": ","}
 _SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
 
@@ -45,19 +47,48 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     arguments = parser.parse_args(_file_first(sys.argv[1:] if argv is None else list(argv)))
     if getattr(arguments, "file", "") is None and sys.stdin is not None and sys.stdin.isatty():
         parser.error("name a FILE, or pipe one in")
+    if hasattr(arguments, "season"):
+        arguments.season = _joined(arguments.season)
+        arguments.holidays = _holidays(_joined(arguments.holidays))
+        if arguments.bounds is not None:
+            arguments.bounds = tuple(_joined(arguments.bounds) or ())
+            if len(arguments.bounds) != 2:
+                parser.error("--bounds takes LOW and HIGH, such as 0 100 or 0 none")
     return arguments
+
+
+def _listed(parse: Callable[[str], Any]) -> Callable[[str], list[Any]]:
+    """A comma may stand in place of the space between values."""
+    return lambda text: [parse(part) for part in text.split(",")]
+
+
+def _joined(lists: list[list[Any]] | None) -> list[Any] | None:
+    return None if lists is None else [value for values in lists for value in values]
+
+
+def _holidays(words: list[str] | None) -> str | list[str] | None:
+    """A country's code, or dates."""
+    return words[0] if words and len(words) == 1 and not words[0][:1].isdigit() else words
+
+
+def _bound(text: str) -> float | None:
+    with contextlib.suppress(ValueError):
+        if text.lower() in ("", "none") or math.isinf(float(text)):
+            return None
+        return float(text)
+    raise argparse.ArgumentTypeError(f"must be a number, or none for no bound: {text!r}")
 
 
 def _file_first(words: list[str]) -> list[str]:
     """In `--level 80 95 FILE`, argparse would take the file for one more level."""
     flag, n_values = "", 0
     for at, word in enumerate(words):
-        if word.startswith("-") and word != "-":
+        if word.startswith("-") and not re.fullmatch(r"-[\d.]*", word):
             flag, n_values = word, 0
             continue
-        is_value = re.fullmatch(r"[\d.,%]+", word) or model_name(word) in MODELS
+        is_value = re.fullmatch(r"-?[\d.,%]+(e-?\d+)?", word) or model_name(word) in MODELS
         is_file = word == "-" or os.path.exists(word) or "." in word
-        if flag in ("--level", "--model") and n_values and is_file and not is_value:
+        if flag in _LISTS and n_values and is_file and not is_value:
             return [words[0], word, *words[1:at], *words[at + 1 :]]
         n_values += 1
     return words
@@ -90,7 +121,8 @@ def _add_backtest_flags(parser: argparse.ArgumentParser) -> None:
     add("-H", "--horizon", type=_count(MAX_HORIZON), default=1, metavar="N", help=horizon)
     windows = "number of windows (default: those in the last fifth)"
     add("--windows", type=_count(MAX_HORIZON), metavar="N", help=windows)
-    models = f"any of {', '.join(MODELS)} (default: all)"
+    models = f"any of {', '.join(MODELS)} (default: the first {len(QUICK_MODELS)})"
+    add("--level", type=float, nargs="+", metavar="PERCENT", help="also score these intervals")
     add("--model", type=model_name, choices=MODELS, nargs="+", metavar="NAME", help=models)
     _add_shared_flags(parser)
 
@@ -113,8 +145,15 @@ def _add_shared_flags(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("steps and gaps").add_argument
     add("--freq", help="such as D, B, W, MS or 15min; none makes each row a step")
-    add("--season", type=_count(MAX_LAG), metavar="N", help="steps in a season")
+    seasons = "steps in a season, or in several, such as 24 168"
+    add("--season", type=_listed(_count(MAX_LAG)), nargs="+", metavar="N", help=seasons)
     add("--missing", choices=MISSING_CHOICES, help="default: drop on trading days, else fill")
+
+    add = parser.add_argument_group("what you know of the series").add_argument
+    bounds = "the lowest and the highest possible value, such as 0 100 or 0 none"
+    add("--bounds", type=_listed(_bound), nargs="+", metavar=("LOW", "HIGH"), help=bounds)
+    holidays = "a country's code, such as US or DE-BY, or dates, such as 2024-12-25"
+    add("--holidays", type=_listed(str), nargs="+", metavar="CODE", help=holidays)
 
     add = parser.add_argument_group("for files that can be read in two ways").add_argument
     add("--encoding", type=_encoding, metavar="NAME", help="such as cp1254")

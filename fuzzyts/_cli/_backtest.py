@@ -9,12 +9,23 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fuzzyts._cli._models import MODELS, build_model
+from fuzzyts._cli._models import QUICK_MODELS, build_models
 from fuzzyts._cli._output import counted, number_cells, say, write_rows
-from fuzzyts._cli._run import for_each_series, id_cells, read_collection, warn_of
+from fuzzyts._cli._run import (
+    for_each_block,
+    id_cells,
+    read_collection,
+    seasons_of,
+    warn_of,
+    warn_of_doubts,
+)
 from fuzzyts._cli._series import Collection
-from fuzzyts.evaluate._scores import all_scores
+from fuzzyts._dates._places import calendar_of
+from fuzzyts.evaluate._scores import all_scores, interval_scores
 from fuzzyts.evaluate._windows import DEFAULT_FITS, Schedule, Windows
+from fuzzyts.models._assembly import Block
+from fuzzyts.models._base import Forecaster
+from fuzzyts.models._bounds import check_levels
 
 _COLUMNS = ("rmse", "mae", "mape", "smape", "mase", "rmse_vs_naive")
 _DIGITS = 6
@@ -27,24 +38,31 @@ class _Comparison:
     n_windows: int = 0
     scores: dict[str, dict[str, float]] = field(default_factory=dict)
     failures: dict[str, str] = field(default_factory=dict)
+    doubts: dict[str, str] = field(default_factory=dict)
 
     def score(self, model: str, column: str, default: float = math.nan) -> float:
         return self.scores.get(model, {}).get(column, default)
 
 
 def run_backtest(arguments: Namespace) -> None:
+    levels = check_levels(arguments.level)
     collection = read_collection(arguments)
-    chosen = arguments.model or [
-        m for m in MODELS if m != "seasonal-naive" or collection.season > 1
-    ]
+    season = seasons_of(collection, arguments)[0]
+    chosen = arguments.model or [m for m in QUICK_MODELS if m != "seasonal-naive" or season > 1]
     # On a tie the naive forecast ranks first.
-    models = list(dict.fromkeys(["naive", *chosen]))
+    models = build_models(["naive", *chosen], season, arguments)
+    comparisons = [_Comparison() for _ in collection.names]
 
-    def compare(series: int) -> _Comparison:
-        windows = _lay_windows(collection, series, arguments.horizon, arguments.windows)
-        return _compare(models, windows)
+    def compare(first: int, block: Block, causes: dict[int, str]) -> None:
+        for series in set(range(len(block.offsets) - 1)) - causes.keys():
+            try:
+                windows = _lay_windows(collection, block.part(series, series + 1), arguments)
+            except ValueError as error:
+                causes[series] = str(error)
+            else:
+                comparisons[first + series] = _compare(models, windows, levels)
 
-    comparisons = [c or _Comparison() for c in for_each_series(collection, compare, arguments)]
+    for_each_block(collection, compare, arguments)
     warn_of(
         [
             f"{model} failed{f' on series {name!r}' * collection.named}: {cause}"
@@ -52,17 +70,22 @@ def run_backtest(arguments: Namespace) -> None:
             for model, cause in comparison.failures.items()
         ]
     )
-    say(_describe(models, comparisons, arguments.horizon))
-    write_rows([[*id_cells(collection), "model", *_COLUMNS]])
+    for model in models:
+        doubts = {i: c.doubts[model] for i, c in enumerate(comparisons) if model in c.doubts}
+        warn_of_doubts(collection, doubts, f"a forecast of {model}")
+    say(_describe(list(models), comparisons, arguments.horizon))
+    columns = [*_COLUMNS]
+    columns += [f"{name}-{level:g}" for level in levels for name in ("coverage", "interval_score")]
+    write_rows([[*id_cells(collection), "model", *columns]])
     for series, comparison in enumerate(comparisons):
         for model in sorted(models, key=lambda model: comparison.score(model, "rmse", math.inf)):
-            scores = number_cells([comparison.score(model, name) for name in _COLUMNS], _DIGITS)
+            scores = number_cells([comparison.score(model, name) for name in columns], _DIGITS)
             write_rows([[*id_cells(collection, series), model, *scores]])
 
 
-def _lay_windows(collection: Collection, series: int, h: int, n_windows: int | None) -> Windows:
+def _lay_windows(collection: Collection, series: Block, arguments: Namespace) -> Windows:
     """The whole last fifth by default, with the fits spread evenly over it."""
-    y = collection.values(series)
+    y, h, n_windows = series.y, arguments.horizon, arguments.windows
     n_values = int(np.sum(~np.isnan(y))) if collection.missing == "drop" else len(y)
     if (n_windows or 1) * h >= n_values:
         raise ValueError(
@@ -71,18 +94,26 @@ def _lay_windows(collection: Collection, series: int, h: int, n_windows: int | N
         )
     n_windows = n_windows or len(Schedule(h, None, h, 0).positions(n_values))
     schedule = Schedule(h, n_windows, h, math.ceil(n_windows / DEFAULT_FITS))
-    return Windows(schedule, y, None, collection.missing, collection.season)
+    calendar = calendar_of(collection.frequency, series.times, collection.zone)
+    season = seasons_of(collection, arguments)[0]
+    return Windows(schedule, y, None, collection.missing, season, calendar)
 
 
-def _compare(models: list[str], windows: Windows) -> _Comparison:
+def _compare(
+    models: dict[str, Forecaster], windows: Windows, levels: tuple[float, ...]
+) -> _Comparison:
     comparison = _Comparison(len(windows.positions))
-    for model in models:
+    for name, model in models.items():
         try:
-            forecasts = windows.forecasts(build_model(model, windows.season))
+            table, _, doubts = windows.outcome(model, levels, 1)
         except ValueError as error:
-            comparison.failures[model] = str(error)
+            comparison.failures[name] = str(error)
             continue
-        scores = comparison.scores[model] = all_scores(windows.actuals, forecasts, windows.train)
+        if doubts:
+            comparison.doubts[name] = doubts[min(doubts)]
+        lower, upper = (dict(zip(levels, table[side::2], strict=True)) for side in (1, 2))
+        scores = comparison.scores[name] = all_scores(windows.actuals, table[0], windows.train)
+        scores |= interval_scores(windows.actuals, lower, upper)
         if naive_error := comparison.score("naive", "rmse"):
             scores["rmse_vs_naive"] = scores["rmse"] / naive_error
     return comparison

@@ -8,17 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyts._cli._models import build_model
-from fuzzyts._cli._output import number_cells, say, time_cells, write_rows
-from fuzzyts._cli._run import for_each_series, id_cells, read_collection
+from fuzzyts._cli._models import build_models
+from fuzzyts._cli._output import number_cells, say, write_rows
+from fuzzyts._cli._run import for_each_block, id_cells, read_collection, seasons_of, warn_of_doubts
 from fuzzyts._cli._series import Collection
-from fuzzyts._estimator import clone
+from fuzzyts._dates._zones import to_wall
 from fuzzyts._limits import MAX_FRAME_FORECASTS
 from fuzzyts._optional import import_optional
 from fuzzyts._plots import plot_forecast
-from fuzzyts._typing import Times
+from fuzzyts._typing import Floats, Times
+from fuzzyts.evaluate._fits import forecast_block, select
+from fuzzyts.models._assembly import Block, close_gaps_of, steps_ahead
 from fuzzyts.models._bounds import check_levels
-from fuzzyts.models._forecast import Forecast
+from fuzzyts.models._many import ManySeries
 
 HORIZON_WITHOUT_SEASON = 10
 # As many as a spreadsheet keeps, which also hides the last bits' rounding.
@@ -31,39 +33,51 @@ def run_forecast(arguments: Namespace) -> None:
     levels = check_levels(arguments.level)
     figure = _new_figure(arguments.plot) if arguments.plot else None
     collection = read_collection(arguments)
-    season = collection.season
+    season = seasons_of(collection, arguments)[0]
     h = arguments.horizon or (season if season > 1 else HORIZON_WITHOUT_SEASON)
     if (size := len(collection.names) * h * (1 + 2 * len(levels))) > MAX_FRAME_FORECASTS:
         raise ValueError(
             f"the output would hold {size:,} values, past the limit of {MAX_FRAME_FORECASTS:,}: "
             "lower -H, or split the file"
         )
-    model = build_model(arguments.model, season).set_params(**dict(arguments.set))
-    times = collection.next_times(h)
+    model = build_models([arguments.model], season, arguments)[arguments.model]
+    model.set_params(**dict(arguments.set))
+    frequency, zone, (_, _, past, offsets) = collection.frequency, collection.zone, collection.block
+    times, ahead = steps_ahead(past[offsets[1:] - 1], frequency, zone, h)
+    table = np.full((1 + 2 * len(levels), *times.shape), np.nan)
+    doubts: dict[int, str] = {}
 
-    def forecast(series: int) -> Forecast:
-        y = collection.values(series)
+    def forecast(first: int, opened: Block, causes: dict[int, str]) -> None:
+        (y, _, _, offsets), calendar = close_gaps_of(opened, frequency, zone, collection.missing)
+        starts, stops, later = offsets[:-1], offsets[1:], ahead[first * h :]
+        sound = np.delete(np.arange(len(starts)), list(causes))
+        series = select(ManySeries(y, None, calendar, starts, stops, h, None, later, season), sound)
         try:
-            fitted = clone(model)._fit_values(y, None, collection.missing, season)
+            outcome = forecast_block(model, series, levels)
         except TypeError as error:
-            raise ValueError(f"{error}: check --set") from error
-        return fitted.predict(h, level=levels or None)
+            raise ValueError(_cause(error)) from error
+        table[:, first + sound] = outcome.table
+        causes.update({int(sound[i]): _cause(error) for i, error in outcome.errors.items()})
+        doubts.update({first + int(sound[i]): doubt for i, doubt in outcome.doubts.items()})
 
-    forecasts = for_each_series(collection, forecast, arguments)
+    for_each_block(collection, forecast, arguments)
+    warn_of_doubts(collection, doubts, "the forecast")
     if figure:
-        _draw(figure, collection, times, forecasts)
+        _draw(figure, collection, times, table, levels)
         figure.savefig(arguments.plot, dpi=150)
-    _write(collection, times, forecasts)
+    _write(collection, times, table, levels)
 
 
-def _write(collection: Collection, times: Times, forecasts: list[Forecast | None]) -> None:
-    names = next(filter(None, forecasts))._columns()
-    blank = [np.full(times.shape[1], np.nan)] * len(names)
-    write_rows([[*id_cells(collection), "ds", *names]])
-    for series, forecast in enumerate(forecasts):
-        columns = forecast._columns().values() if forecast else blank
-        cells = (number_cells(column.tolist(), _DIGITS) for column in columns)
-        rows = zip(time_cells(times[series], collection.zone), *cells, strict=True)
+def _cause(error: Exception) -> str:
+    return f"{error}: check --set" if isinstance(error, TypeError) else str(error)
+
+
+def _write(collection: Collection, times: Times, table: Floats, levels: tuple[float, ...]) -> None:
+    bounds = (f"{side}-{level:g}" for level in levels for side in ("lo", "hi"))
+    write_rows([[*id_cells(collection), "ds", "mean", *bounds]])
+    for series in range(len(times)):
+        cells = (number_cells(column, _DIGITS) for column in table[:, series].tolist())
+        rows = zip(collection.cells(times[series]), *cells, strict=True)
         start = id_cells(collection, series)
         write_rows([*start, *row] for row in rows)
 
@@ -80,24 +94,24 @@ def _new_figure(path: Path) -> Any:
 
 
 def _draw(
-    figure: Any, collection: Collection, times: Times, forecasts: list[Forecast | None]
+    figure: Any, collection: Collection, times: Times, table: Floats, levels: tuple[float, ...]
 ) -> None:
-    done = [(series, forecast) for series, forecast in enumerate(forecasts) if forecast]
+    done = np.flatnonzero(~np.isnan(table[0, :, 0])).tolist()
     if len(done) > _MOST_PANELS:
         say(f"the plot shows the first {_MOST_PANELS} of {len(done):,} series")
         del done[_MOST_PANELS:]
     figure.set_size_inches(8, 1 + 2.6 * len(done))
-    for panel, (series, forecast) in enumerate(done, 1):
+    for panel, series in enumerate(done, 1):
         ax = figure.add_subplot(len(done), 1, panel)
         # Two dollar signs in a name would start a formula.
         ax.set_title(collection.names[series], parse_math=False)
         past, history = collection.history(series)
         plot_forecast(
-            times[series],
-            forecast.mean,
-            lower=forecast.lower,
-            upper=forecast.upper,
+            to_wall(times[series], collection.zone),
+            table[0, series],
+            lower=dict(zip(levels, table[1::2, series], strict=True)),
+            upper=dict(zip(levels, table[2::2, series], strict=True)),
             history=history,
-            history_index=past,
+            history_index=to_wall(past, collection.zone),
             ax=ax,
         )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from argparse import Namespace
+
 from fuzzyts.combine._auto import AutoFuzzy
 from fuzzyts.models._base import Forecaster
 from fuzzyts.models._chen import Chen
@@ -11,7 +13,8 @@ from fuzzyts.models._recurrent import RecurrentFuzzyFunctions
 from fuzzyts.models._song_chissom import SongChissom
 from fuzzyts.models._union_ann import UnionANN
 
-MODELS: dict[str, type[Forecaster]] = {
+# These are compared by default.
+QUICK_MODELS: dict[str, type[Forecaster]] = {
     "auto": AutoFuzzy,
     "recurrent": RecurrentFuzzyFunctions,
     "union-ann": UnionANN,
@@ -21,6 +24,8 @@ MODELS: dict[str, type[Forecaster]] = {
     "seasonal-naive": SeasonalNaive,
     "naive": Naive,
 }
+MODELS = QUICK_MODELS | {}
+_WITH_SEVERAL_SEASONS = ("auto",)
 
 
 def model_name(text: str) -> str:
@@ -31,6 +36,18 @@ def model_name(text: str) -> str:
     return text
 
 
-def build_model(name: str, season: int) -> Forecaster:
-    """With default settings. The other models learn the season from `_fit_values`."""
-    return SeasonalNaive(season) if MODELS[name] is SeasonalNaive else MODELS[name]()
+def build_models(names: list[str], season: int, arguments: Namespace) -> dict[str, Forecaster]:
+    """Each with the flags that it has arguments for. The others learn `season` when fitted."""
+    models = {n: SeasonalNaive(season) if n == "seasonal-naive" else MODELS[n]() for n in names}
+    for name, model in models.items():
+        if arguments.season and "season_length" in model.get_params():
+            several = len(arguments.season) > 1 and name in _WITH_SEVERAL_SEASONS
+            model.set_params(season_length=arguments.season if several else season)
+    for flag in ("bounds", "holidays"):
+        if (value := getattr(arguments, flag)) is not None:
+            takers = [model for model in models.values() if flag in model.get_params()]
+            if not takers:
+                raise ValueError(f"--model {names[-1]} cannot use --{flag}: pass --model auto")
+            for model in takers:
+                model.set_params(**{flag: value})
+    return models

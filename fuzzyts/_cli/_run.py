@@ -4,15 +4,19 @@ from __future__ import annotations
 
 from argparse import Namespace
 from collections.abc import Callable
-from typing import TypeVar
 
 from fuzzyts._cli._output import name_cell, say
 from fuzzyts._cli._reader import ReadOptions, read_table
 from fuzzyts._cli._reader._decoding import read_bytes
 from fuzzyts._cli._series import Collection
-from fuzzyts._frames._batch import FAILURES_SHOWN, Batch, Policy
+from fuzzyts._frames._batch import FAILURES_SHOWN
+from fuzzyts._threads import thread_map
+from fuzzyts._validation import as_thread_count
+from fuzzyts.models._assembly import Block
 
-Result = TypeVar("Result")
+# A block is large enough to spread the cost of a NumPy call, and small enough to even out threads.
+_LARGEST_BLOCK = 256
+_BLOCKS_PER_THREAD = 16
 
 
 def read_collection(arguments: Namespace) -> Collection:
@@ -29,29 +33,58 @@ def read_collection(arguments: Namespace) -> Collection:
         lines=arguments.lines,
     )
     table = read_table(read_bytes("-" if arguments.file is None else arguments.file), options)
-    collection = Collection(
-        table, freq=arguments.freq, season=arguments.season, missing=arguments.missing
-    )
-    if not collection.named:
-        # Gaps that stop the run must not be reported as filled first.
-        collection.values(0)
-    say(collection.describe())
+    collection = Collection(table, freq=arguments.freq, missing=arguments.missing)
+    # Gaps that stop the run must not be reported as filled first.
+    if not collection.named and (causes := next(collection.opened(0, 1))[2]):
+        raise ValueError(causes[0])
+    say(collection.describe(seasons_of(collection, arguments)))
     return collection
 
 
-def for_each_series(
-    collection: Collection, work: Callable[[int], Result], arguments: Namespace
-) -> list[Result | None]:
-    """None for a series that fails, which is reported. It is an error if they all do."""
-    if not collection.named:
-        return [work(0)]
-    batch = Batch(collection.names, Policy(arguments.on_error, arguments.jobs, progress=False))
-    results = batch.map_series(work)
-    failures = batch.failures()
-    warn_of([f"series {name!r} failed: {cause}" for name, cause in failures.items()])
-    if len(failures) == len(results):
+def seasons_of(collection: Collection, arguments: Namespace) -> list[int]:
+    """The first is for the models that take only one."""
+    return arguments.season or [collection.frequency.season_length]
+
+
+def for_each_block(
+    collection: Collection, work: Callable[[int, Block, dict[int, str]], None], arguments: Namespace
+) -> None:
+    """Call `work` on each part from `Collection.opened`. It adds its own failures to the causes.
+
+    The series that fail are reported, and it is an error if they all fail.
+    """
+    names, n_threads = collection.names, as_thread_count(arguments.jobs)
+    size = min(max(len(names) // (_BLOCKS_PER_THREAD * n_threads), 1), _LARGEST_BLOCK)
+
+    def run(start: int) -> list[str]:
+        failures = []
+        for first, block, causes in collection.opened(start, min(start + size, len(names))):
+            work(first, block, causes)
+            for series, cause in sorted(causes.items()):
+                prefix = f"series {names[first + series]!r} failed: " * collection.named
+                failures.append(prefix + cause)
+            if failures and (arguments.on_error == "raise" or not collection.named):
+                raise ValueError(failures[0])
+        return failures
+
+    blocks = thread_map(run, range(0, len(names), size), n_threads)
+    failures = [failure for block in blocks for failure in block]
+    warn_of(failures)
+    if len(failures) == len(names):
         raise ValueError("every series failed")
-    return results
+
+
+def warn_of_doubts(collection: Collection, doubts: dict[int, str], subject: str) -> None:
+    """One warning for all the series whose forecasts may be unsound, with the first one's cause."""
+    if not doubts:
+        return
+    names = [repr(collection.names[series]) for series in sorted(doubts)]
+    listed = ", ".join(names[:FAILURES_SHOWN])
+    if len(names) > FAILURES_SHOWN:
+        listed += f" and {len(names) - FAILURES_SHOWN:,} more"
+    which = f" for series {listed}" * collection.named
+    first = f". For {names[0]}" * (len(names) > 1)
+    say(f"warning: {subject} may be unsound{which}{first}: {doubts[min(doubts)]}")
 
 
 def warn_of(problems: list[str]) -> None:

@@ -3,17 +3,26 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 
 from fuzzyts._cli._output import counted, time_cells
 from fuzzyts._cli._reader import Table
-from fuzzyts._dates import Frequency, grid_positions, infer_frequency
-from fuzzyts._dates._grid import too_many_exceptions
+from fuzzyts._dates import Frequency, shared_frequency
+from fuzzyts._dates._grid import Flaw, find_steps
+from fuzzyts._dates._zones import to_utc, to_wall
 from fuzzyts._typing import Floats, Ints, Times
-from fuzzyts.models._missing import spread
+from fuzzyts.models._assembly import Block, explain, open_in_parts
 
+_GAP_CURE = "pass --missing fill, --missing zero or --missing drop"
 _AS_STEPS = "pass --freq none to take each row as one step"
+_TREATMENTS = {
+    "drop": "dropped",
+    "fill": "filled with the value before",
+    "zero": "read as 0",
+    "raise": "found",
+}
 _STEP_WORDS = {
     "hourly": "h",
     "daily": "D",
@@ -25,34 +34,41 @@ _STEP_WORDS = {
 
 
 class Collection:
-    """The series of one file, by name and then by time. Series i has the rows `_rows(i)`."""
+    """The series of one file, by name and then by time. Its times are in UTC if it has a `zone`."""
 
     _times: Times
 
-    def __init__(
-        self, table: Table, *, freq: str | None, season: int | None, missing: str | None
-    ) -> None:
+    def __init__(self, table: Table, *, freq: str | None, missing: str | None) -> None:
         self.named = table.ids is not None
         self.names = sorted(table.ids or [""], key=_natural_order)
-        self.zone = table.times.zone if table.times else ""
+        self._suffix = table.times.zone if table.times else ""
+        self.zone = table.times.rules if table.times else None
         self._table = table
         self._notes: list[str] = []
         self._sort()
         if np.isnan(self._values).all():
             raise ValueError(f"column {table.column} has no values: check --column")
-        if missing != "raise":
+        if missing not in ("raise", "zero"):
             self._trim_missing_ends()
-        self._offsets = np.searchsorted(self._series, np.arange(len(self.names) + 1))
-        self._span = time_cells(np.array([self._times.min(), self._times.max()]), self.zone)
+        self._span = time_cells(np.array([self._times.min(), self._times.max()]), self._suffix)
         if freq == "none":
-            self._times, self.zone, freq = _positions(self._series), "", None
+            self._times, self._suffix, self.zone, freq = _positions(self._series), "", None, None
+        if self.zone is not None:
+            self._times = to_utc(self._times, self._suffix)
         self.frequency = self._find_frequency(freq, missing)
-        self.season = season or self.frequency.season_length
+        if self._times.dtype == "M8[D]" and _may_split_days(self.frequency, self._times):
+            self._times = self._times.astype("M8[s]")
         self.missing = missing or ("drop" if self.frequency.is_trading else "fill")
-        self._missing_was_chosen = missing is not None
-        # Item r leads from row r to the next.
-        self._steps = np.append(self.frequency.steps(self._times[:-1], self._times[1:]), 1)
-        self._steps[self._offsets[1:] - 1] = 1
+        self._chosen_missing = missing
+        self.block = Block(self._values, None, self._times, self._offsets())
+        steps = find_steps(self.frequency, self._times, self.block.offsets, self.missing)[0]
+        # Item r counts the dates that are absent after row r.
+        self._absent = (
+            np.zeros(len(self._times), int) if steps is None else np.maximum(steps - 1, 0)
+        )
+
+    def _offsets(self) -> Ints:
+        return np.searchsorted(self._series, np.arange(len(self.names) + 1))
 
     def _sort(self) -> None:
         table = self._table
@@ -94,7 +110,9 @@ class Collection:
     def _find_frequency(self, freq: str | None, missing: str | None) -> Frequency:
         step = self._step_named(freq) if freq else freq
         try:
-            frequency = infer_frequency(self._times, self._offsets[:-1], freq=step)
+            frequency = shared_frequency(
+                self._times, self._offsets()[:-1], self.zone, step, missing or "fill"
+            )
         except ValueError as error:
             if freq is not None:
                 raise ValueError(f"--{error}") from None
@@ -108,7 +126,9 @@ class Collection:
             starts = np.flatnonzero(np.diff(self._series[known], prepend=-1))
             weekdays = np.is_busday(self._times.astype("M8[D]"))
             if not known[~weekdays].any() and known[weekdays].mean() > 0.75:
-                frequency = infer_frequency(self._times[known], starts)
+                frequency = shared_frequency(self._times[known], starts, self.zone)
+                if frequency.is_trading:
+                    self._keep(np.flatnonzero(weekdays))
         return frequency
 
     def _step_named(self, freq: str) -> str | int:
@@ -122,75 +142,74 @@ class Collection:
             return int(years[1] or 1)
         raise ValueError(f"--freq {freq} needs dates, and the rows have none: set --season instead")
 
-    def _rows(self, series: int) -> slice:
-        return slice(self._offsets[series], self._offsets[series + 1])
+    def opened(self, first: int, stop: int) -> Iterator[tuple[int, Block, dict[int, str]]]:
+        """`open_in_parts` on some of the series, with its causes in the terms of the file."""
+        block, row = self.block.part(first, stop), int(self.block.offsets[first])
+        # Only a --missing drop that the user chose excuses dates that are no trading days.
+        missing = self._chosen_missing or "fill"
 
-    def values(self, series: int) -> Floats:
-        """One value for each step, NaN in the gaps, unless those are to be dropped anyway."""
-        rows = self._rows(series)
-        y, steps = self._values[rows], self._steps[rows]
-        absent = np.isnan(y)
-        if absent.all():
-            raise ValueError("it has no values")
-        if steps.min() < 1:
-            raise self._misplaced(rows.start + int(steps.argmin()))
-        if self.missing == "raise" and absent.any():
-            line = self._lines[rows][absent.argmax()]
-            raise ValueError(f"line {line} has no value: pass --missing fill or --missing drop")
-        if self.frequency.is_trading and not (self._missing_was_chosen and self.missing == "drop"):
-            self._require_trading_days(self._times[rows])
-        if steps.max() == 1:
-            return y
-        mostly_holes = steps.sum(dtype=float) > 2 * len(y) and not self._missing_was_chosen
-        if self.missing == "raise" or (mostly_holes and self.missing == "fill"):
-            earlier, later = self._neighbours(rows.start + int(steps.argmax()))
-            raise ValueError(
-                f"the dates are {self.frequency}, but skip {steps.max() - 1:,} between {earlier} "
-                f"and {later}: correct them, or pass --missing fill or --missing drop"
-            )
-        if self.missing == "drop":
-            return y
-        positions = grid_positions(self.frequency, self._times[rows], "fill", self._table.column)
-        return y if positions is None else spread(y, positions, positions[-1] + 1)
+        def wording(flaw: Flaw) -> str:
+            return self._explain(flaw._replace(row=row + flaw.row))
 
-    def _require_trading_days(self, times: Times) -> None:
-        """A weekly series among daily prices would pass for one with many holidays."""
-        skips, extras = map(np.count_nonzero, self.frequency.exceptions(times[:-1], times[1:]))
-        if too_many_exceptions(skips, extras, len(times) - 1):
-            raise ValueError(
+        for start, part, causes in open_in_parts(block, self.frequency, missing, wording=wording):
+            if self._chosen_missing is None and self.missing == "fill":
+                given = np.diff(block.offsets[start : start + len(part.offsets)])
+                for series in np.flatnonzero(np.diff(part.offsets) > 2 * given).tolist():
+                    causes[series] = self._widest_hole(first + start + series)
+            yield first + start, part, causes
+
+    def _explain(self, flaw: Flaw) -> str:
+        series, value = int(self._series[flaw.row]), self._values[flaw.row]
+        if flaw.kind == "misfit":
+            return self._misplaced(flaw.row)
+        if flaw.kind in ("hole", "huge holes"):
+            return self._widest_hole(series, flaw.kind == "huge holes")
+        if flaw.kind == "not trading":
+            return (
                 f"too few of the dates follow {self.frequency}: give each frequency its own file, "
                 f"or {_AS_STEPS}"
             )
+        if np.isnan(self._values[self.block.rows(series)]).all():
+            return "it has no values"
+        if np.isnan(value):
+            return f"line {self._lines[flaw.row]} has no value: {_GAP_CURE}"
+        return explain(flaw, self.block, self.frequency, self.missing, "y")
 
-    def _misplaced(self, row: int) -> ValueError:
+    def _widest_hole(self, series: int, too_wide: bool = False) -> str:
+        rows = self.block.rows(series)
+        row = rows.start + int(self._absent[rows].argmax())
+        earlier, later = self._neighbours(row)
+        return (
+            f"the dates are {self.frequency}, but skip {self._absent[row]:,} between {earlier} and "
+            f"{later}: correct them, or {'pass --missing drop' if too_wide else _GAP_CURE}"
+        )
+
+    def _misplaced(self, row: int) -> str:
         earlier, later = self._neighbours(row)
         if self._times[row] == self._times[row + 1]:
             cure = "" if self.named else ", or name the column that tells series apart with --id"
-            return ValueError(
-                f"{earlier} and {later} have different values: keep one for each date{cure}"
-            )
-        return ValueError(
+            return f"{earlier} and {later} have different values: keep one for each date{cure}"
+        return (
             f"the dates are {self.frequency}, but {later} does not fit after {earlier}: "
             f"correct it, or {_AS_STEPS}"
         )
 
     def _neighbours(self, row: int) -> list[str]:
         pair = slice(row, row + 2)
-        dates = time_cells(self._times[pair], self.zone)
+        dates = self.cells(self._times[pair])
         return [f"{date} (line {n})" for date, n in zip(dates, self._lines[pair], strict=True)]
+
+    def cells(self, times: Times) -> list[str]:
+        """As text, with the last offset from UTC that the file gave."""
+        return time_cells(to_wall(times, self.zone and self._suffix), self._suffix)
 
     def history(self, series: int) -> tuple[Times, Floats]:
         """The times and values that the file holds."""
-        rows = self._rows(series)
+        rows = self.block.rows(series)
         known = ~np.isnan(self._values[rows])
         return self._times[rows][known], self._values[rows][known]
 
-    def next_times(self, h: int) -> Times:
-        """Series by `h`."""
-        last, which = np.unique(self._times[self._offsets[1:] - 1], return_inverse=True)
-        return self.frequency.shift(last[:, None], np.arange(1, h + 1))[which]
-
-    def describe(self) -> str:
+    def describe(self, seasons: list[int]) -> str:
         """How the file was read, on one line."""
         times, n_absent = self._table.times, int(np.isnan(self._values).sum())
         amount = counted(len(self._values) - n_absent, "value")
@@ -201,11 +220,17 @@ class Collection:
             dates = f"{times.note}, {' to '.join(self._span)}"
             if self.frequency != Frequency("integer"):
                 dates += f", {self.frequency}"
-        n_gaps = n_absent + int(np.maximum(self._steps - 1, 0).sum(dtype=float))
-        treatment = {"drop": "dropped", "fill": "filled with the value before", "raise": "found"}
-        gaps = f"{counted(n_gaps, 'missing value')} {treatment[self.missing]}"
-        parts = [f"column {self._table.column}, {amount}", dates, f"season {self.season}"]
+        n_gaps = n_absent + int(self._absent.sum(dtype=float))
+        gaps = f"{counted(n_gaps, 'missing value')} {_TREATMENTS[self.missing]}"
+        season = f"season{'s' * (len(seasons) > 1)} {' and '.join(map(str, seasons))}"
+        parts = [f"column {self._table.column}, {amount}", dates, season]
         return "; ".join([*parts, gaps if n_gaps else "no gaps", *self._notes, *self._table.notes])
+
+
+def _may_split_days(frequency: Frequency, days: Times) -> bool:
+    """As --freq 12h does, on a file whose dates have no time of day."""
+    following = frequency.shift(days[:1].astype("M8[s]"), 1)
+    return bool((following != following.astype("M8[D]")).any())
 
 
 def _positions(series: Ints) -> Ints:

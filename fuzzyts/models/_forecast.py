@@ -17,10 +17,37 @@ if TYPE_CHECKING:
 
 @dataclass(eq=False)
 class Forecast:
-    """The next values of a series.
+    """The forecast of a series, with its prediction intervals and its dates.
 
-    `mean` is the path with zero disturbances. `lower` and `upper` map each level, in percent, to
-    a bound. `index` holds the dates that follow the history, or else the positions.
+    A model's ``predict`` returns one. ``len(forecast)`` is the number of steps.
+
+    Parameters
+    ----------
+    mean : ndarray of shape (h,)
+        The point forecast: the path on which every future error is zero.
+    lower : dict of float to ndarray of shape (h,)
+        The lower bound for each level, in percent. It is empty unless ``predict`` got a ``level``.
+    upper : dict of float to ndarray of shape (h,)
+        The upper bound for each level.
+    index : pandas.Index or ndarray of shape (h,)
+        The dates that follow the history, or the positions if the series had no dates.
+    _history : ndarray, optional
+        The latest values of the series, which ``plot`` draws. The model sets it.
+    _timeline : object, optional
+        The dates of those values. The model sets it.
+
+    See Also
+    --------
+    forecast : Forecast many series in one call.
+
+    Examples
+    --------
+    >>> import fuzzyts as ft
+    >>> forecast = ft.Naive().fit([3, 5, 4, 6, 5, 7]).predict(2, level=80)
+    >>> forecast.mean.tolist(), forecast.index.tolist()
+    ([7.0, 7.0], [6, 7])
+    >>> bool(forecast.lower[80][0] < 7 < forecast.upper[80][0])
+    True
     """
 
     mean: Floats
@@ -35,11 +62,46 @@ class Forecast:
         return len(self.mean)
 
     def to_frame(self) -> Any:
-        """A pandas frame with the columns `mean`, `lo-80`, `hi-80` and so on."""
+        """Return the forecast as a pandas frame with a row for each step.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The column ``mean``, then a pair such as ``lo-80`` and ``hi-80`` for each level. Its
+            index is the forecast's.
+
+        Examples
+        --------
+        >>> import fuzzyts as ft
+        >>> import pandas as pd
+        >>> y = pd.Series([3, 5, 4], pd.period_range("2024-01", periods=3, freq="M"))
+        >>> ft.Naive().fit(y).predict(2).to_frame()
+                 mean
+        2024-04   4.0
+        2024-05   4.0
+        """
         return import_optional("pandas", "pandas").DataFrame(self._columns(), index=self.index)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the recent history, the forecast and its bands."""
+        """Draw the recent history, the forecast and a band for each level.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on, such as those that ``y.plot()`` returns. By default a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes. Nothing is shown or saved.
+
+        Examples
+        --------
+        >>> import fuzzyts as ft
+        >>> ax = ft.Naive().fit([3, 5, 4, 6, 5, 7]).predict(2, level=80).plot()
+        >>> ax.get_legend_handles_labels()[1]
+        ['history', 'forecast', '80%']
+        """
         from fuzzyts._plots import plot_forecast
 
         return plot_forecast(

@@ -1,13 +1,13 @@
 import pytest
 
 import fuzzyts as ft
-from fuzzyts._cli._models import MODELS
+from fuzzyts._cli._models import QUICK_MODELS
 from tests.cli.test_forecast import MONTHLY, SALES
 
 
 def test_every_model_is_ranked(run):
     outcome = run("backtest -H 6", stdin=MONTHLY)
-    assert sorted(outcome.column("model")) == sorted(MODELS)
+    assert sorted(outcome.column("model")) == sorted(QUICK_MODELS)
     errors = outcome.column("rmse", float)
     assert errors == sorted(errors)
     assert f"the last 2 windows of 6 steps; {outcome.column('model')[0]} is best" in outcome.err
@@ -55,3 +55,10 @@ def test_too_many_windows_name_the_flags(run):
     outcome = run("backtest -H 12 --windows 5", stdin=MONTHLY)
     assert outcome.code == 1
     assert "lower -H or --windows" in outcome.err
+
+
+def test_intervals_are_scored_on_request(run):
+    outcome = run("backtest -H 2 --windows 5 --model naive --level 80", stdin=MONTHLY)
+    expected = ft.backtest(ft.Naive(), SALES, 2, n_windows=5, level=80).scores
+    for name in ("coverage-80", "interval_score-80"):
+        assert outcome.column(name, float) == pytest.approx([expected[name]], rel=1e-5)

@@ -1,6 +1,7 @@
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import fuzzyts as ft
@@ -207,3 +208,85 @@ def test_a_plot_without_matplotlib_names_the_extra(run, monkeypatch):
     outcome = run("forecast --plot a.png", stdin=MONTHLY)
     assert outcome.code == 1
     assert 'pip install "fuzzyts[cli]"' in outcome.err
+
+
+def test_zeros_stand_for_absent_days_and_empty_cells(run):
+    text = "date,y\n2024-03-04,\n2024-03-05,2\n2024-03-08,1\n2024-03-10,3\n2024-03-11,\n"
+    outcome = echo(run, text, 8, "--missing zero")
+    assert outcome.column("mean") == ["0", "2", "0", "0", "1", "0", "3", "0"]
+    assert "daily; season 8; 5 missing values read as 0" in outcome.err
+
+
+def test_weekends_that_are_listed_without_values_are_closed(run):
+    days = pd.date_range("2024-01-01", "2024-03-01")
+    rows = [(day.date(), "" if day.weekday() > 4 else 5) for day in days]
+    outcome = run("forecast -H 1 --model naive", stdin=write([("date", "y"), *rows]))
+    assert outcome.out == "ds,mean\n2024-03-04,5\n"
+
+
+@pytest.mark.parametrize(
+    ("freq", "following"),
+    [("12h", "2024-01-03 12:00:00"), ("2B", "2024-01-05"), ("1D0h", "2024-01-04")],
+)
+def test_any_frequency_of_pandas(run, freq, following):
+    flags = f"forecast -H 1 --model naive --missing fill --freq {freq}"
+    assert run(flags, stdin="date,y\n2024-01-01,1\n2024-01-03,2\n").column("ds") == [following]
+
+
+def shop(index):
+    """Busy from 08:00 to 16:59, and on Fridays."""
+    noise = np.random.default_rng(0).normal(size=len(index))
+    busy = ((index.hour >= 8) & (index.hour < 17)) | (index.weekday == 4)
+    return pd.Series(np.where(busy, 100, 10) + noise, index, name="y").rename_axis("ds")
+
+
+DAYS = shop(pd.date_range("2023-06-01", "2024-12-20"))
+SAME_ANSWER = {
+    "a clock change": (shop(pd.date_range("2024-03-10", "2024-04-02", freq="h", tz="CET")), "", {}),
+    "a holiday": (shop(pd.bdate_range("2024-01-01", periods=120).drop("2024-06-12")), "", {}),
+    "gaps": (DAYS[DAYS > 9.5], "--missing fill", {}),
+    "sparse rows": (DAYS[DAYS > 11], "--missing zero", {}),
+    "bounds": (DAYS.clip(9, 99), "--bounds 9 99", {"bounds": (9, 99)}),
+    "one bound": (-DAYS, "--bounds -1000 none", {"bounds": (-1000, None)}),
+    "a country": (DAYS, "--holidays US", {"holidays": "US"}),
+    "listed holidays": (DAYS, "--holidays 2023-12-25", {"holidays": ["2023-12-25"]}),
+    "seasons": (DAYS, "--season 7 28", {"season_length": [7, 28]}),
+}
+
+
+@pytest.mark.parametrize(("y", "flags", "params"), SAME_ANSWER.values(), ids=SAME_ANSWER)
+def test_a_file_gets_the_same_forecast_as_a_series(run, tmp_path, y, flags, params):
+    y.to_csv(tmp_path / "y.csv")
+    outcome = run("forecast -H 30 --level 80", flags, tmp_path / "y.csv")
+    missing = flags.split()[1] if "--missing" in flags else "raise"
+    expected = ft.AutoFuzzy(**params).fit(y, missing=missing).predict(30, level=80).to_frame()
+    assert outcome.column("ds", pd.Timestamp) == expected.index.tolist()
+    for name in expected:
+        assert outcome.column(name, float) == pytest.approx(expected[name].tolist(), rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("flags", "code", "message"),
+    [
+        ("--bounds 5", 2, "takes LOW and HIGH"),
+        ("--bounds 0 high", 2, "must be a number, or none"),
+        ("--bounds 9 0", 1, "bounds"),
+        ("--bounds 0 9 --model chen", 1, "chen cannot use --bounds"),
+        ("--holidays Atlantis", 1, "no country"),
+        ("--holidays US --no-dates --column sales", 1, "needs dates"),
+    ],
+)
+def test_flawed_bounds_and_holidays(run, flags, code, message):
+    outcome = run("forecast", flags, stdin=MONTHLY)
+    assert (outcome.code, outcome.out) == (code, "")
+    assert message in outcome.err
+
+
+def test_unsound_forecasts_get_one_warning_with_their_names(run):
+    growth = {"calm": 1.0, "a": 1.9, "b": 2.0}
+    rows = [(name, t, rate**t + t % 2) for name, rate in growth.items() for t in range(12)]
+    flags = "forecast -H 30 --id 1 --model recurrent --set optimizer=lm --set p=1 --set q=0"
+    outcome = run(flags, stdin=write([("id", "t", "y"), *rows]))
+    assert "" not in outcome.column("mean")
+    assert outcome.err.count("warning") == 1
+    assert "may be unsound for series 'a', 'b'. For 'a': " in outcome.err

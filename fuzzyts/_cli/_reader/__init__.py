@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -86,7 +86,7 @@ def _read_times(cells: Cells, choice: Choice, options: ReadOptions) -> Times:
         times = parse_numeric_times(cells, choice.named_as_date)
     else:
         times = parse_dates(cells, options.date_order)
-    return Times(times.values[places], times.note, times.zone)
+    return replace(times, values=times.values[places])
 
 
 def _decimal_hints(layout: Layout, choice: Choice, given: str | None) -> DecimalHints:

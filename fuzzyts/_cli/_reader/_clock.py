@@ -9,20 +9,23 @@ import numpy as np
 
 from fuzzyts._cli._reader._cells import Cells
 from fuzzyts._cli._reader._date_forms import DateGroup
+from fuzzyts._dates._zone_names import fixed_zone, zone_with_offsets
 
 
-def add_time_of_day(days: Any, cells: Cells, groups: list[DateGroup]) -> tuple[Any, str]:
-    """The moments on one clock, and its offset as text, if the file gives any."""
+def add_time_of_day(
+    days: Any, cells: Cells, groups: list[DateGroup]
+) -> tuple[Any, str, str | None]:
+    """The moments on one clock, its offset as text, and a zone with the file's clock changes."""
     times, offsets = _read_clock(cells, groups)
     moments = days + times
     # Daily data keeps to the wall clock through daylight saving; shorter steps do not.
     if groups[0].form.zone_sign is None or not times.any():
-        return moments, ""
-    latest = offsets[(moments - offsets).argmax()]
-    if (times != times[0]).any():
+        return moments, "", None
+    latest, rules = offsets[(moments - offsets).argmax()], None
+    if (times != times[0]).any() and (offsets != latest).any():
+        rules = zone_with_offsets(moments - offsets, 60 * offsets.view(np.int64))
         moments = moments - offsets + latest
-    hours, minutes = divmod(abs(int(latest.astype(int))), 60)
-    return moments, f"{'-' if latest.astype(int) < 0 else '+'}{hours:02}:{minutes:02}"
+    return moments, fixed_zone(60 * int(latest.astype(int))).replace("UTC", "+00:00"), rules
 
 
 def _read_clock(cells: Cells, groups: list[DateGroup]) -> tuple[Any, Any]:

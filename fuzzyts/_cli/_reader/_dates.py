@@ -28,11 +28,15 @@ Fields = defaultdict[str, Ints]
 
 @dataclass(frozen=True)
 class Times:
-    """`values` are datetime64, or int64 for years and counts. `zone` follows them in print."""
+    """`values` are datetime64, or int64 for years and counts. `zone` follows them in print.
+
+    Where the offset changes within the file, `rules` names a time zone in which it does so too.
+    """
 
     values: Any
     note: str
     zone: str = ""
+    rules: str | None = None
 
 
 def parse_dates(cells: Cells, order: str | None) -> Times:
@@ -52,8 +56,8 @@ def parse_dates(cells: Cells, order: str | None) -> Times:
     note = _ORDER_NAMES.get(chosen or "".join(fixed), "")
     if months:
         note = "with month names"
-    moments, zone = add_time_of_day(days[chosen], cells, groups)
-    return Times(coarsen(moments), f"dates {note or 'by period'}", zone)
+    moments, zone, rules = add_time_of_day(days[chosen], cells, groups)
+    return Times(coarsen(moments), f"dates {note or 'by period'}", zone, rules)
 
 
 def parse_with_format(cells: Cells, date_format: str) -> Times:
