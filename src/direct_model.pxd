@@ -6,12 +6,47 @@
 # Each part is a sum of stages. A stage has fuzzy clusters on a few columns of its design matrix,
 # and a linear function for each cluster.
 
+from libc.math cimport copysign, fabs, sqrt
 from libc.stdint cimport int64_t
 
 cdef enum:
     MAX_CLUSTERS = 16
     MAX_VIEW = 6       # the columns that one stage may cluster on
     MAX_STAGES = 16
+
+# The first two columns of every design matrix: 1, and the sum of the stages so far.
+cdef enum:
+    INTERCEPT
+    FITTED
+
+# A row of `regressors`: how one is standardised, its limits after that, and its columns.
+cdef enum:
+    REGRESSOR_CENTER
+    REGRESSOR_SPREAD
+    REGRESSOR_LOW
+    REGRESSOR_HIGH
+    REGRESSOR_TERMS
+    REGRESSOR_FIELDS
+
+# A row of `phases`. The first three are read at the phase in the season, and the others at the
+# phase in the longer season.
+cdef enum:
+    SEASON_MEAN
+    SEASON_SINE
+    SEASON_COSINE
+    OUTER_MEAN      # what the outer season adds
+    DAY_MEAN        # the same, over the whole day
+    DAY_OFF_CHANGE  # what would change if this were the most unusual day of the week
+    PHASE_FIELDS
+
+# Where each table starts in `days`.
+cdef enum:
+    BY_DATE = 0
+    BY_WEEKDAY_OF_MONTH = 372  # such as the fourth Thursday of November
+    BY_LAST_WEEKDAY = 792      # such as the last Monday of May
+    BY_EASTER = 876
+    BY_TIME_OF_YEAR = 940
+    DAY_FIELDS = 966
 
 
 ctypedef struct DirectSettings:
@@ -34,12 +69,41 @@ ctypedef struct Stages:
 ctypedef struct DirectModel:
     Py_ssize_t season, outer_season, max_step, n_regressors
     Py_ssize_t warm_up               # the rows after which a state has forgotten its start
-    bint dated
+    Py_ssize_t dated
     int64_t first_slot               # has phase 0
     Py_ssize_t n_roots               # square roots taken of y, which is then standardised
     double center, spread
-    double unit                      # the rows in which the memories of the state are measured
+    double unit                      # the rows in which the spans of averages are measured
+    Py_ssize_t reads_year            # whether the profile depends on the time of year
     double* regressors               # (regressors, REGRESSOR_FIELDS)
     double* phases                   # (the longer season, PHASE_FIELDS)
     double* days                     # (DAY_FIELDS,)
     Stages profile, correction
+
+
+cdef inline Py_ssize_t longer_season(const DirectModel* model) noexcept nogil:
+    return max(model.season, model.outer_season)
+
+
+cdef inline double clip(double x, double low, double high) noexcept nogil:
+    return min(max(x, low), high)
+
+
+cdef inline double rooted(double y, Py_ssize_t n_roots) noexcept nogil:
+    cdef Py_ssize_t _
+    for _ in range(n_roots):
+        y = copysign(sqrt(fabs(y)), y)
+    return y
+
+
+cdef inline double transformed(const DirectModel* model, double y) noexcept nogil:
+    # The limit keeps sums of squares within float32.
+    return clip((rooted(y, model.n_roots) - model.center) / model.spread, -1e12, 1e12)
+
+
+cdef inline double restored(const DirectModel* model, double z) noexcept nogil:
+    cdef double y = model.center + model.spread * z
+    cdef Py_ssize_t _
+    for _ in range(model.n_roots):
+        y *= fabs(y)
+    return y
