@@ -3,7 +3,9 @@
 FUZZYTS_BUILD takes a comma-separated list of options:
   none      no kernels, for an editable install that `make build` completes
   scalar    no vector types, as on a compiler that lacks them
+  structs   vectors as C++ structs, as on Windows, so that GCC or Clang can test that path
   sanitize  bounds checks, AddressSanitizer and UndefinedBehaviorSanitizer
+  no-avx512 no AVX-512 kernels, which saves time where they would not be run
 """
 
 import os
@@ -19,12 +21,17 @@ from setuptools.command.build_ext import build_ext
 PACKAGE = "fuzzyts._kernels"
 OPTIONS = set(filter(None, os.environ.get("FUZZYTS_BUILD", "").split(",")))
 SANITIZE = "sanitize" in OPTIONS
+# MSVC has no vector types, so there they are the structs of src/simd_structs.h.
+STRUCTS = "structs" in OPTIONS or (
+    sysconfig.get_platform() == "win-amd64" and "scalar" not in OPTIONS
+)
 GENERATED = Path("build", "cython-checked" if SANITIZE else "cython")
 
 X86_FLAGS = {
     "avx2": ["-mavx2", "-mfma"],
     "avx512": ["-mavx512f", "-mavx512dq", "-mavx512vl", "-mavx2", "-mfma"],
 }
+MSVC_FLAGS = {"-mavx2": "/arch:AVX2"}
 # Fused multiply-adds are written out in the source, so the compiler's choices cannot move a bit.
 FLAGS = ["-O3", "-g0", "-fno-wrapv", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"]
 SANITIZER_FLAGS = ["-Og", "-g1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
@@ -40,8 +47,11 @@ DIRECTIVES = {
 
 
 def instruction_sets() -> dict[str, list[str]]:
-    on_x86 = sysconfig.get_platform().endswith("x86_64")
-    return {"baseline": []} | (X86_FLAGS if on_x86 and "scalar" not in OPTIONS else {})
+    if "scalar" in OPTIONS or not sysconfig.get_platform().endswith(("x86_64", "amd64")):
+        return {"baseline": []}
+    if STRUCTS or "no-avx512" in OPTIONS:
+        return {"baseline": [], "avx2": X86_FLAGS["avx2"]}
+    return {"baseline": [], **X86_FLAGS}
 
 
 def translate(sources: list[Path]) -> list[Extension]:
@@ -67,6 +77,17 @@ def translate(sources: list[Path]) -> list[Extension]:
     )
 
 
+def as_cpp(module: Extension) -> Extension:
+    """Cython's C is valid C++ too. Compilers go by the suffix, so a .cpp file includes it."""
+    source = Path(module.sources[0])
+    wrapper = source.with_name(f"{source.stem}_structs.cpp")
+    if not wrapper.exists():
+        wrapper.write_text(f'#define FUZZYTS_VECTOR_STRUCTS\n#include "{source.name}"\n')
+    module.sources, module.depends = [str(wrapper)], [*module.depends, str(source)]
+    module.language = "c++"
+    return module
+
+
 def variants(module: Extension) -> list[Extension]:
     name = module.name.rpartition(".")[2]
     source = Path("src", f"{name}.pyx")
@@ -87,9 +108,13 @@ class BuildKernels(build_ext):
         self.parallel = self.parallel or os.cpu_count()
 
     def build_extension(self, ext: Extension) -> None:
-        if self.compiler.compiler_type != "msvc":
+        if self.compiler.compiler_type == "msvc":
+            flags = [MSVC_FLAGS[flag] for flag in ext.extra_compile_args if flag in MSVC_FLAGS]
+            ext.extra_compile_args = ["/fp:precise", *flags]
+        else:
             checks = SANITIZER_FLAGS if SANITIZE else []
-            ext.extra_compile_args = [*FLAGS, *checks, *ext.extra_compile_args]
+            like_msvc = ["-O2", "-fno-strict-aliasing"] if STRUCTS else []
+            ext.extra_compile_args = [*FLAGS, *like_msvc, *checks, *ext.extra_compile_args]
             ext.extra_link_args = checks
         if "scalar" in OPTIONS:
             ext.define_macros = [("FUZZYTS_NO_VECTORS", "1")]
@@ -111,6 +136,8 @@ class BuildKernels(build_ext):
 
 if __name__ == "__main__":
     translated = [] if "none" in OPTIONS else translate(sorted(Path("src").glob("*.pyx")))
+    if STRUCTS:
+        translated = [as_cpp(module) for module in translated]
     setup(
         ext_modules=[build for module in translated for build in variants(module)],
         cmdclass={"build_ext": BuildKernels},

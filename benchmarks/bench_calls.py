@@ -54,5 +54,4 @@ def rows(quick: bool) -> Iterator[Row]:
     runs = {f"{n:,}": partial(fit_and_forecast, hourly(n)) for n in lengths}
     yield growth("AutoFuzzy, 10x the series length", dict(runs))
     yield update_cost("AutoFuzzy", ft.AutoFuzzy(SEASON), lengths[-1])
-    yield update_cost("Recurrent model", ft.RecurrentFuzzyFunctions(), lengths[-1])
     yield search_on_two_threads(quick)

@@ -12,9 +12,10 @@ def process(script: str) -> Callable[[], object]:
 
 
 def rows(quick: bool) -> Iterator[Row]:
-    for script, target in (("import fuzzyts", 1.5), ("from fuzzyts import *", None)):
-        # An installed package has its bytecode; a source tree may have to write it first.
-        process(f"import sys; sys.dont_write_bytecode = False; {script}")()
-        timing = race(process(script), process("import numpy"), quick)
-        detail = f"{timing.ours * 1e3:.0f} ms, with the interpreter's start"
-        yield Row(f"`{script}`", "`import numpy`", 1 / timing.speedup, target, "x", True, detail)
+    # A bare `import fuzzyts` loads nothing yet, so it would say little.
+    script = "from fuzzyts import *"
+    # An installed package has its bytecode; a source tree may have to write it first.
+    process(f"import sys; sys.dont_write_bytecode = False; {script}")()
+    timing = race(process(script), process("import numpy"), quick)
+    detail = f"{timing.ours * 1e3:.0f} ms, with the interpreter's start"
+    yield Row(f"`{script}`", "`import numpy`", 1 / timing.speedup, 1.5, "x", True, detail)

@@ -1,4 +1,4 @@
-"""Recurrent fuzzy functions, against NumPy vectorised over the population, and against dgemm."""
+"""Recurrent fuzzy functions, against NumPy vectorised over the population, and the release."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -7,8 +7,8 @@ import numpy as np
 from scipy.signal import lfilter
 
 import fuzzyts as ft
+from benchmarks import released
 from benchmarks.harness import Row, Timing, growth, peak_bytes, race, speedup
-from fuzzyts._kernels import _rt1ff_swarm
 from fuzzyts._typing import Floats
 from tests.reference import fcm, recurrent, swarm
 
@@ -72,28 +72,31 @@ def whole_fit(size: Size, quick: bool) -> Timing:
     return race(ours(size), lambda: numpy_fit(y, size), quick)
 
 
-def share_of_dgemm(size: Size, quick: bool) -> Row:
-    y, recursion = series(size.n), ours(size._replace(n_iter=1))()._recursion()
-    n_coefficients = (size.p + size.q + 4) * size.c
-    populations = np.random.default_rng(0).uniform(-0.4, 0.4, (100, size.agents, n_coefficients))
-    square = np.random.default_rng(0).random((1000, 1000))
-    product = np.empty_like(square)
-    timing = race(
-        lambda: _rt1ff_swarm.losses(recursion, y, None, populations, 1),
-        lambda: np.matmul(square, square, out=product),
-        quick,
+def median_loss(size: Size, n_seeds: int) -> float:
+    y, wolves = series(size.n), ft.GreyWolf(size.agents, size.n_iter)
+    models = (
+        ft.RecurrentFuzzyFunctions(size.p, size.q, size.c, optimizer=wolves, random_state=seed)
+        for seed in range(n_seeds)
     )
-    rate = 2 * populations.size * (size.n - size.p) / timing.ours / 1e9
-    peak = 2 * len(square) ** 3 / timing.peer / 1e9
-    detail = f"{rate:.1f} of {peak:.1f} GFLOP/s"
-    return Row("Recurrent loss kernel", "dgemm", 100 * rate / peak, 70, unit="%", detail=detail)
+    return float(np.median([model.fit(y).loss_history_[-1] for model in models]))
+
+
+def against_the_release(sizes: list[Size], quick: bool) -> Iterator[Row]:
+    n_seeds = 5 if quick else 21
+    with released.Released() as peer:
+        timings = {str(s): race(ours(s), peer.prepare(ours, s), quick) for s in sizes}
+        losses = [median_loss(s, n_seeds) / peer.call(median_loss, s, n_seeds) for s in sizes]
+    yield speedup("Recurrent fit by grey wolf", released.NAME, timings, 1.8)
+    work = f"Recurrent fit by grey wolf, median loss of {n_seeds} seeds"
+    detail = "; ".join(f"{s}: {ratio:.4f}" for s, ratio in zip(sizes, losses, strict=True))
+    yield Row(work, released.NAME, max(losses), 1.01, at_most=True, detail=detail)
 
 
 def memory(size: Size) -> Row:
     design = 8 * size.n * (size.p + 4) * size.c
     share = peak_bytes(ours(size)) / design
     work = "Recurrent fit, peak memory"
-    return Row(work, "the design matrix", share, 1.25, at_most=True, detail=str(size))
+    return Row(work, "a float64 design matrix", share, 1.25, at_most=True, detail=str(size))
 
 
 def rows(quick: bool) -> Iterator[Row]:
@@ -101,12 +104,13 @@ def rows(quick: bool) -> Iterator[Row]:
     peer = "NumPy, vectorised over the population"
     named = [small, large._replace(n_iter=40) if quick else large]
     yield speedup(
-        "Recurrent fit by grey wolf", peer, {str(s): whole_fit(s, quick) for s in named}, 50
+        "Recurrent fit by grey wolf", peer, {str(s): whole_fit(s, quick) for s in named}, 100
     )
-    yield share_of_dgemm(large, quick)
+    if released.released_folder():
+        yield from against_the_release(named, quick)
     if quick:
         return
-    others = [Size(47, 1, 1, 2, 12, 25), Size(777, 7, 3, 2, 25, 99), Size(20011, 2, 1, 7, 101, 20)]
+    others = [Size(47, 1, 1, 2, 12, 25), Size(777, 7, 3, 2, 25, 99), Size(5000, 5, 0, 5)]
     yield speedup("Recurrent fit, other sizes", peer, {str(s): whole_fit(s, quick) for s in others})
     long = large._replace(n=50_000, n_iter=50)
     threads = {str(long): race(ours(long, n_jobs=2), ours(long))}

@@ -1,7 +1,6 @@
 """`minimize` with a NumPy objective, against pygmo with its C++ one."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 import pygmo
@@ -32,10 +31,7 @@ def compare(ours: ft.GreyWolf | ft.ParticleSwarm, name: str, target: float, quic
     np.testing.assert_array_less([result.fun, peer()], 1e-3 * result.history[0])
     timing = race(lambda: ours.minimize(rosenbrock, bounds, True), peer, quick)
     size = f"{N_DIMS}-dimensional Rosenbrock, {N_AGENTS} x {N_ITER}"
-    row = speedup(f"{type(ours).__name__}.minimize", f"pygmo {name}", {size: timing}, target)
-    agents = np.random.default_rng(0).random((N_DIMS, N_AGENTS)).T
-    alone = race(lambda: [rosenbrock(agents) for _ in result.history], peer, quick)
-    return replace(row, detail=f"{row.detail}; the NumPy objective alone: {alone.speedup:.1f}x")
+    return speedup(f"{type(ours).__name__}.minimize", f"pygmo {name}", {size: timing}, target)
 
 
 def rows(quick: bool) -> Iterator[Row]:

@@ -1,4 +1,4 @@
-"""The quick races again on each other instruction set of this CPU, which needs a new process."""
+"""Two quick races on each other instruction set of this CPU, which needs a new process."""
 
 import json
 import os
@@ -11,7 +11,7 @@ from pathlib import Path
 from benchmarks.harness import Row
 from fuzzyts._kernels import ACTIVE, AVAILABLE
 
-TOPICS = ["auto", "fcm", "network", "recurrent", "swarm"]
+TOPICS = ["fcm", "recurrent"]
 
 
 def rows(quick: bool) -> Iterator[Row]:

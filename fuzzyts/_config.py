@@ -23,6 +23,19 @@ def get_config() -> dict[str, str]:
 
 
 def show_config() -> None:
-    """Print the version, the compiler and the instruction set in use."""
+    """Print the version, the compiler and the instruction set in use.
+
+    Include the output in a bug report, or read it to see why a machine is slow. The compiled
+    code is built for several instruction sets, and the fastest that the CPU has is chosen at
+    import. Set the environment variable ``FUZZYTS_SIMD`` to one of the available ones to
+    choose another. Results can differ between them by rounding.
+
+    Examples
+    --------
+    >>> import fuzzyts as ft
+    >>> ft.show_config()  # doctest: +ELLIPSIS
+    fuzzyts:         ...
+    instruction set: ...
+    """
     for name, value in get_config().items():
         print(f"{name + ':':17}{value}")

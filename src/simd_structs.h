@@ -4,11 +4,15 @@
 #define FUZZYTS_SIMD_STRUCTS_H
 
 #if LANES == 4
-#define REGISTER(kind) __m256##kind
+typedef __m256d double_register;
+typedef __m256 float_register;
+typedef __m256i word_register;
 #define X86_WHOLE(op) _mm256_##op##si256
 #define X86_FROM_WHOLE(kind) _mm256_castsi256_##kind
 #else
-#define REGISTER(kind) __m128##kind
+typedef __m128d double_register;
+typedef __m128 float_register;
+typedef __m128i word_register;
 #define X86_WHOLE(op) _mm_##op##si128
 #define X86_FROM_WHOLE(kind) _mm_castsi128_##kind
 #endif
@@ -26,17 +30,17 @@
         }                                                       \
     };
 
-VECTOR_STRUCT(vec, REGISTER(d), double)
-VECTOR_STRUCT(vec32, REGISTER(), float)
-VECTOR_STRUCT(bits, REGISTER(i), uint64_t)
-VECTOR_STRUCT(bits32, REGISTER(i), uint32_t)
+VECTOR_STRUCT(vec, double_register, double)
+VECTOR_STRUCT(vec32, float_register, float)
+VECTOR_STRUCT(bits, word_register, uint64_t)
+VECTOR_STRUCT(bits32, word_register, uint32_t)
 
 PRIMITIVE vec vload(const double *from) { return X86(loadu_pd)(from); }
 PRIMITIVE vec32 vload32(const float *from) { return X86(loadu_ps)(from); }
-PRIMITIVE bits bload(const uint64_t *from) { return X86_WHOLE(loadu_)((const REGISTER(i) *)from); }
+PRIMITIVE bits bload(const uint64_t *from) { return X86_WHOLE(loadu_)((const word_register *)from); }
 PRIMITIVE void vstore(double *to, vec x) { X86(storeu_pd)(to, x); }
 PRIMITIVE void vstore32(float *to, vec32 x) { X86(storeu_ps)(to, x); }
-PRIMITIVE void bstore(uint64_t *to, bits x) { X86_WHOLE(storeu_)((REGISTER(i) *)to, x); }
+PRIMITIVE void bstore(uint64_t *to, bits x) { X86_WHOLE(storeu_)((word_register *)to, x); }
 PRIMITIVE vec splat(double x) { return X86(set1_pd)(x); }
 PRIMITIVE vec32 splat32(float x) { return X86(set1_ps)(x); }
 PRIMITIVE bits bsplat(uint64_t x) { return X86(set1_epi64x)((long long)x); }
