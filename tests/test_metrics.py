@@ -45,3 +45,14 @@ def test_smape_of_zero_for_zero_is_no_error():
 def test_undefined_errors_are_refused(metric, arguments, cause):
     with pytest.raises(ValueError, match=cause):
         metric(*arguments)
+
+
+def test_intervals_worked_by_hand():
+    lower, upper = [10, 22, 30, 20], [12, 25, 39, 40]
+    assert metrics.coverage(ACTUAL, lower, upper) == 0.5
+    score = metrics.interval_score(ACTUAL, lower, upper, level=80)
+    assert score == pytest.approx((2 + 3 + 9 + 20 + 10 * (2 + 1)) / 4)
+    with pytest.raises(ValueError, match="lower is above upper at position 0"):
+        metrics.coverage(ACTUAL, upper, lower)
+    with pytest.raises(ValueError, match="percent"):
+        metrics.interval_score(ACTUAL, lower, upper, level=0.8)

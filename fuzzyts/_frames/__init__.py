@@ -1,4 +1,7 @@
-"""Many series at once: lists, long data frames and Dask frames.
+"""Many series at once: lists, data frames in memory, and Dask frames.
+
+A frame is opened as a `Source`, whose `Layout` says which columns to read into a `Panel` of flat
+arrays. A `Job` cuts that into blocks, which a `Runner` hands to the models.
 
 The modules that need narwhals or Dask are imported on use, which keeps `import fuzzyts` quick.
 """

@@ -2,153 +2,167 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from typing import Any
 
-import numpy as np
-
-from fuzzyts._dates import Frequency
-from fuzzyts._estimator import clone
-from fuzzyts._frames._batch import Batch, Policy, is_series_list, one_for_each, warn_of
-from fuzzyts._frames._job import Columns, Job
-from fuzzyts._limits import MAX_FRAME_FORECASTS, MAX_HORIZON
-from fuzzyts._typing import Floats, Mask
+from fuzzyts._dates import check_freq
+from fuzzyts._frames import _lists
+from fuzzyts._frames._batch import Policy
+from fuzzyts._frames._layout import Layout
+from fuzzyts._frames._runner import Runner
+from fuzzyts._limits import MAX_HORIZON
 from fuzzyts._validation import check_choice, check_int
+from fuzzyts.evaluate._models import named_models
 from fuzzyts.models._base import Forecaster
 from fuzzyts.models._bounds import check_levels
-from fuzzyts.models._checks import check_forecaster
-from fuzzyts.models._forecast import Forecast
 from fuzzyts.models._missing import MISSING_CHOICES
-
-if TYPE_CHECKING:
-    from fuzzyts._frames._panel import Panel
 
 
 def forecast(
     data: Any,
     h: int,
-    model: Forecaster | None = None,
+    model: Forecaster | Mapping[str, Forecaster] | None = None,
     *,
     level: Any = None,
-    id_col: str = "unique_id",
+    alias: str | None = None,
+    id_col: Any = "unique_id",
     time_col: str = "ds",
-    target_col: str = "y",
+    target_col: Any = "y",
     regressors: Any = None,
     future: Any = None,
-    freq: str | int | None = None,
+    freq: Any = None,
     missing: str = "raise",
     on_error: str = "warn",
     n_jobs: int = 1,
     progress: bool = False,
 ) -> Any:
-    """Fit a copy of `model`, by default `AutoFuzzy()`, to each series and forecast `h` steps.
+    """Fit a copy of a model to each of many series, and forecast their next values.
 
-    A long pandas, polars, Arrow or Dask frame, in any row order, gives a frame of the same kind,
-    sorted by id and time, with the columns `mean`, `lo-80`, `hi-80` and so on. Its series share one
-    frequency, which `freq` names or the dates tell. `regressors` names columns of `data`, and the
-    frame `future` holds their values for the steps to come.
+    Each series gets the forecast that ``model.fit(y).predict(h)`` would give it, but `AutoFuzzy`
+    works through whole blocks of series in compiled code. A series that fails does not stop the
+    others.
 
-    A list of series gives a list of `Forecast`s. `regressors` and `future` then list tables.
+    Parameters
+    ----------
+    data : frame or list of series
+        A pandas, polars (eager or lazy), Arrow, DuckDB or Dask frame, with its rows in any order. A
+        long frame has a row for each id and time, and a wide one a column for each series. The
+        series of a frame share one frequency. A list holds arrays or pandas Series.
+    h : int
+        The number of steps to forecast.
+    model : Forecaster or dict of str to Forecaster, optional
+        The model, by default ``AutoFuzzy()``. A dict runs several, and names their columns.
+    level : float or list of float, optional
+        Levels of prediction intervals in percent, such as ``[80, 95]``.
+    alias : str, optional
+        A name for the model's columns. With ``"f"`` they are ``f``, ``f-lo-80`` and ``f-hi-80``,
+        as utilsforecast reads them, and by default ``mean``, ``lo-80`` and ``hi-80``.
+    id_col : str, list of str or None, default "unique_id"
+        The column that tells the series apart, or several that do so together. None says that the
+        frame holds one series.
+    time_col : str, default "ds"
+        The column of times: dates, ISO 8601 text, pandas periods or integers. In pandas and Dask,
+        the times and the ids may also be in the index.
+    target_col : str, list of str or None, default "y"
+        The column to forecast. For a wide frame, list its series, or pass None for all columns but
+        the times and regressors. A frame of only times and numbers, without ``unique_id`` and
+        ``y``, is taken as wide.
+    regressors : list, optional
+        The names of the columns of `data` that help to predict the target. For a list of series,
+        a table of regressors for each.
+    future : frame or list, optional
+        The regressors for the `h` steps ahead, matched by id, time and name. For a list of series,
+        a table for each.
+    freq : str, int, pandas offset or timedelta, optional
+        The step between times, such as ``"h"``, ``"B"``, ``"MS"`` or ``"1mo"``. By default it is
+        read from the dates. Set it if the series are very short or sparse, or skip holidays. For
+        arrays, which have no dates, it gives the season length.
+    missing : {"raise", "drop", "fill", "zero"}, default "raise"
+        What to do with missing values and absent rows, as in `Forecaster.fit`. Use "zero" for
+        sales, where a day without a row sold nothing. With "raise" such a series fails.
+    on_error : {"warn", "raise"}, default "warn"
+        "warn" gives a series that fails NaN and goes on. "raise" stops at the first.
+    n_jobs : int, default 1
+        Threads, which share the series. -1 uses every core. The result does not depend on it.
+    progress : bool, default False
+        Whether to show a progress bar, which needs the ``progress`` extra.
 
-    Series that fail get NaN, and one warning with their ids and causes, unless on_error="raise".
+    Returns
+    -------
+    frame, list of Forecast, or dict of str to list of Forecast
+        For a frame, a long frame of the same kind, sorted by id and time, whose ids and times have
+        the types that they had in `data`. For a list, a `Forecast` for each series; with a dict of
+        models, such a list under each name.
+
+    Raises
+    ------
+    ValueError
+        If an argument or a setting of the model is wrong, whatever `on_error` is.
+
+    Warns
+    -----
+    SeriesWarning
+        Once, if some series failed. Its ``failures`` map each id to the cause.
+    ForecastWarning
+        Once, if some forecasts may be unsound. Its ``causes`` map each id to the cause.
+
+    See Also
+    --------
+    backtest_many : Measure how well a model would have forecast these series.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import fuzzyts as ft
+    >>> sales = pd.DataFrame(
+    ...     {
+    ...         "unique_id": ["tea", "tea", "tea", "milk", "milk"],
+    ...         "ds": ["2024-01-01", "2024-01-02", "2024-01-03", "2024-01-01", "2024-01-03"],
+    ...         "y": [3, 5, 4, 20, 22],
+    ...     }
+    ... )
+    >>> models = {"last": ft.Naive(), "two_back": ft.SeasonalNaive(2)}
+    >>> ft.forecast(sales, 1, models, freq="D", missing="zero")
+      unique_id          ds  last  two_back
+    0      milk  2024-01-04  22.0       0.0
+    1       tea  2024-01-04   4.0       5.0
+    >>> ft.forecast(sales[:3], 2, level=80).columns.tolist()
+    ['unique_id', 'ds', 'mean', 'lo-80', 'hi-80']
     """
     if model is None:
-        from fuzzyts.combine._auto import AutoFuzzy
+        from fuzzyts.auto._forecaster import AutoFuzzy
 
         model = AutoFuzzy()
-    model = check_forecaster(model, "model")
+    models = named_models(model, alias, with_regressors=_lists.any_given(regressors))
     h = check_int(h, "h", 1, MAX_HORIZON)
     levels = check_levels(level)
+    check_freq(freq)
     check_choice(missing, "missing", MISSING_CHOICES)
     policy = Policy(on_error, n_jobs, progress)
-    if (regressors is None) != (future is None):
+    if (regressors is None) != (future is None) and (
+        future is not None or _lists.any_given(regressors)
+    ):
         raise ValueError(
             "regressors and future go together: future holds the regressors' next values"
         )
 
-    if is_series_list(data):
-        past, ahead = (
-            one_for_each(regressors, "regressors", data),
-            one_for_each(future, "future", data),
+    if _lists.is_series_list(data):
+        _lists.refuse_alias(alias)
+        past = _lists.one_for_each(regressors, "regressors", data)
+        ahead = _lists.one_for_each(future, "future", data)
+        runner = Runner(range(len(data)), policy, models, levels)
+        forecasts = _lists.forecast_list(
+            _lists.SeriesList(data, past, missing, freq), ahead, h, runner
         )
-        batch = Batch(range(len(data)), policy)
-        forecasts = batch.map_series(
-            lambda i: clone(model).fit(data[i], past[i], missing).predict(h, ahead[i], level)
-        )
-        warn_of(batch.failures())
-        return [_blank(h, levels) if each is None else each for each in forecasts]
+        runner.raise_for_bad_settings()
+        runner.report().warn()
+        return _lists.by_model(model, models, forecasts)
 
-    columns = Columns.checked(id_col, time_col, target_col, regressors)
-    answer, failures = _Forecasts(model, columns, missing, policy, h, levels).run(
-        data, future, freq
-    )
-    warn_of(failures)
+    from fuzzyts._frames._job import ForecastJob
+    from fuzzyts._frames._run import run
+
+    layout = Layout.checked(id_col, time_col, target_col, regressors)
+    job = ForecastJob(models, levels, layout, missing, policy, h)
+    answer, report = run(job, data, future if layout.regressors else None, freq)
+    report.warn()
     return answer
-
-
-def _blank(h: int, levels: tuple[float, ...]) -> Forecast:
-    lower, upper = ({level: np.full(h, np.nan) for level in levels} for _ in range(2))
-    return Forecast(np.full(h, np.nan), lower, upper, index=np.arange(h))
-
-
-@dataclass(frozen=True)
-class _Forecasts(Job):
-    h: int
-    levels: tuple[float, ...]
-
-    def _answer_names(self) -> list[str]:
-        return [self.columns.id, self.columns.time, *_blank(0, self.levels)._columns()]
-
-    def _answer(
-        self, panel: Panel, future: Panel | None, frequency: Frequency, batch: Batch
-    ) -> Any:
-        names = self._answer_names()[2:]
-        shape = (len(names), len(panel.labels), self.h)
-        if (size := shape[0] * shape[1] * shape[2]) > MAX_FRAME_FORECASTS:
-            raise ValueError(
-                f"the answer would hold {size:,} values, past the limit of "
-                f"{MAX_FRAME_FORECASTS:,}: lower h, or pass fewer series at a time"
-            )
-        table = np.full(shape, np.nan)
-        times = panel.next_times(frequency, self.h)
-        season = frequency.season_length
-
-        def forecast_block(block: range) -> list[None]:
-            flawless = panel.flawless(block, frequency)
-            means = table[0, block.start : block.stop]
-            self._forecast_together(panel, block, flawless, season, means)
-
-            def forecast_alone(series: int) -> None:
-                if flawless[series - block.start]:
-                    y, X = panel.values(series)
-                else:
-                    _, y, X = panel.restored(series, frequency, self.missing)
-                ahead = future and future.regressors_at(panel.labels[series], times[series])
-                fitted = clone(self.model)._fit_values(y, X, self.missing, season)
-                result = fitted.predict(self.h, ahead, self.levels or None)
-                table[:, series] = list(result._columns().values())
-
-            for series in (block.start + np.flatnonzero(np.isnan(means[:, 0]))).tolist():
-                batch.attempt(forecast_alone, series)
-            return []
-
-        batch.map_blocks(forecast_block)
-        values = {name: column.ravel() for name, column in zip(names, table, strict=True)}
-        return panel.answer(self.h, {self.columns.time: times.ravel()}, values)
-
-    def _forecast_together(
-        self, panel: Panel, block: range, flawless: Mask, season: int, means: Floats
-    ) -> None:
-        """Fill the rows of `means` that the model can do in one call, which holds no GIL."""
-        # A subclass that only inherits the shortcut may forecast differently.
-        forecast_many = vars(type(self.model)).get("_forecast_many")
-        if forecast_many is None or self.levels or panel.X is not None or not flawless.any():
-            return
-        offsets = panel.offsets[block.start : block.stop + 1]
-        lengths = np.diff(offsets)
-        values = panel.y[offsets[0] : offsets[-1]]
-        if not flawless.all():
-            values = values[np.repeat(flawless, lengths)]
-        means[flawless] = forecast_many(
-            self.model, values, np.append(0, np.cumsum(lengths[flawless])), self.h, season
-        )

@@ -225,8 +225,8 @@ def backtest(  # type: ignore[misc]
             first = min(outcome.doubts)
             doubts.append(
                 f"the forecasts{f' of {name!r}' if name else ''} may be unsound in "
-                f"{len(outcome.doubts)} of {len(windows.positions)} windows, first after the cutoff "
-                f"{results[name].cutoffs[first]}: {outcome.doubts[first]}"
+                f"{len(outcome.doubts)} of {len(windows.positions)} windows, first after the "
+                f"cutoff {results[name].cutoffs[first]}: {outcome.doubts[first]}"
             )
     if doubts:
         warnings.warn("\n".join(doubts), ForecastWarning, stacklevel=2)
@@ -240,9 +240,12 @@ def read_one_series(y: Any, X: Any, missing: str) -> Observations:
     return read_series(y, X, missing)
 
 
-def lay_windows(series: Observations, missing: str, schedule: Schedule) -> tuple[Windows, Any]:
+def lay_windows(
+    series: Observations, missing: str, schedule: Schedule, undated_season: int = 1
+) -> tuple[Windows, Any]:
     """The windows over a user's series, and the date or position of each of their values."""
-    windows = Windows(schedule, series.y, series.X, missing, series.season_length, series.calendar)
+    season = undated_season if series.timeline is None else series.season_length
+    windows = Windows(schedule, series.y, series.X, missing, season, series.calendar)
     if series.timeline is None or series.times is None:
         return windows, np.arange(len(series.y))[windows.kept]
     return windows, series.timeline.to_index(series.times[windows.kept])

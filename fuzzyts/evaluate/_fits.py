@@ -25,11 +25,12 @@ class Outcome(NamedTuple):
 
 def has_batch_hook(model: Forecaster) -> bool:
     return type(model)._forecast_many is not Forecaster._forecast_many and not (
-        _is_overridden(model, "fit") or _is_overridden(model, "predict")
+        is_overridden(model, "fit") or is_overridden(model, "predict")
     )
 
 
-def _is_overridden(model: Forecaster, method: str) -> bool:
+def is_overridden(model: Forecaster, method: str) -> bool:
+    """Whether a user's subclass has its own version of a public method, which a call then uses."""
     return not getattr(type(model), method).__module__.startswith("fuzzyts.")
 
 
@@ -98,7 +99,7 @@ def _fit_and_forecast(
             fitted._update_values(*_rows(series, series.stops[i - 1], series.stops[i]))
         ahead = slice(i * h, (i + 1) * h)
         X, table = None if series.X_ahead is None else series.X_ahead[ahead], outcome.table[:, i]
-        if _is_overridden(fitted, "predict"):
+        if is_overridden(fitted, "predict"):
             table[:] = list(fitted.predict(h, X, levels or None)._columns().values())
             continue
         prediction = fitted._predict_values(h, X, levels, series.calendar_ahead[ahead])

@@ -170,16 +170,16 @@ class Windows:
         self.y = closed[0] if missing == "zero" else y[self.kept]
         self.season = season
         offsets, lengths = np.array([0, len(closed[0])]), np.array([len(self.y)])
-        self._windows = ManyWindows(schedule, closed, offsets, lengths=lengths, season=season)
-        if self._windows.causes:
-            raise ValueError(self._windows.causes[0])
-        self.positions = self._windows.positions + len(self.y) - len(closed[0])
-        self.actuals = self._windows.actuals()
+        self.many = ManyWindows(schedule, closed, offsets, lengths=lengths, season=season)
+        if self.many.causes:
+            raise ValueError(self.many.causes[0])
+        self.positions = self.many.positions + len(self.y) - len(closed[0])
+        self.actuals = self.many.actuals()
         self.train = self.y[: self.positions[0, 0]]
 
     def naive_forecasts(self) -> Floats:
         """Windows by `h`: the last value known at each cutoff."""
-        return self._windows.naive_forecasts()
+        return self.many.naive_forecasts()
 
     def forecasts(self, model: Forecaster, n_threads: int = 1) -> Floats:
         """Windows by `h`: what copies of `model` forecast from each cutoff."""
@@ -188,7 +188,7 @@ class Windows:
 
     def outcome(self, model: Forecaster, levels: tuple[float, ...], n_threads: int) -> Outcome:
         """The forecasts with their bounds, and the doubts by window. An error is raised."""
-        series, fits = self._windows.series, self._windows.fits
+        series, fits = self.many.series, self.many.fits
         if n_threads == 1:
             return forecast_block(model, series, levels, fits=fits, keep_going=False)
         n_fits = len(fits) - 1

@@ -1,5 +1,6 @@
 """Long frames of each kind, made from pandas frames and turned back into them."""
 
+import duckdb
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -13,12 +14,24 @@ KINDS = {
     "arrow": lambda frame: pa.Table.from_pandas(frame, preserve_index=False),
 }
 every_kind = pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
+LAZY_KINDS = {
+    "polars-lazy": lambda frame: pl.from_pandas(frame).lazy(),
+    "duckdb": lambda frame: duckdb.from_arrow(KINDS["arrow"](frame)),
+}
+ALL_KINDS = KINDS | LAZY_KINDS
+lazy_kinds_too = pytest.mark.parametrize("kind", ALL_KINDS.values(), ids=ALL_KINDS)
+
+
+def as_table(frame):
+    if isinstance(frame, pd.DataFrame):
+        return pa.table(frame.reset_index(drop=True))
+    return pa.table(frame.collect() if isinstance(frame, pl.LazyFrame) else frame)
 
 
 def rows_of(frame):
     """The rows as tuples of Python objects, with None for NaN."""
-    table = pa.table(frame.reset_index(drop=True) if isinstance(frame, pd.DataFrame) else frame)
-    return [tuple(x if x == x else None for x in row.values()) for row in table.to_pylist()]
+    rows = as_table(frame).to_pylist()
+    return [tuple(x if x == x else None for x in row.values()) for row in rows]
 
 
 def long_frame(series):

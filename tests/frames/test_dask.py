@@ -1,7 +1,9 @@
 import os
 import signal
+from decimal import Decimal
 
 import dask
+import dask.callbacks
 import dask.dataframe as dd
 import distributed
 import numpy as np
@@ -11,6 +13,8 @@ import pytest
 import fuzzyts as ft
 from fuzzyts._frames._batch import SeriesWarning
 from tests.frames.kinds import long_frame, monthly, random_walks, rows_of, shuffled
+from tests.frames.models import LastRegressors, PhaseMeans
+from tests.toy_models import Mean
 
 FRAME = long_frame(random_walks(24))
 
@@ -48,6 +52,33 @@ def test_a_cluster_gives_the_local_result(client):
 def test_backtests_run_on_the_cluster(client):
     answer = ft.backtest_many(ft.Chen(5), scattered(FRAME), 2).compute()
     assert rows_of(answer) == rows_of(ft.backtest_many(ft.Chen(5), FRAME, 2))
+
+
+OPERATIONS = {
+    "groupby": lambda ddf: ddf.groupby(["unique_id", "ds"]).y.sum(split_out=3).reset_index(),
+    "groupby's index": lambda ddf: ddf.groupby(["unique_id", "ds"]).sum(),
+    "index of ids": lambda ddf: ddf.set_index("unique_id"),
+    "index of ids, reset": lambda ddf: ddf.set_index("unique_id").reset_index(),
+    "index of dates": lambda ddf: ddf.set_index("ds"),
+    "merge": lambda ddf: ddf.merge(ddf[["unique_id"]].drop_duplicates(), on="unique_id"),
+    "empty partitions": lambda ddf: dd.concat([ddf[ddf.y < 0], ddf[ddf.y < 50], ddf[ddf.y >= 50]]),
+    "sort": lambda ddf: ddf.sort_values("y"),
+    "known categories": lambda ddf: ddf.categorize(["unique_id"]),
+    "text times": lambda ddf: ddf.assign(ds=ddf["ds"].dt.strftime("%Y-%m")),
+    "zone": lambda ddf: ddf.assign(ds=ddf["ds"].dt.tz_localize("Asia/Tokyo")),
+    "periods": lambda ddf: ddf.assign(ds=ddf["ds"].dt.to_period("M")),
+    "pivot": lambda ddf: ddf.categorize(["unique_id"]).pivot_table("ds", "unique_id", "y"),
+}
+
+
+@pytest.mark.parametrize("operation", OPERATIONS.values(), ids=OPERATIONS)
+def test_any_frame_that_dask_makes_gives_the_local_answer(client, operation):
+    data = operation(scattered(FRAME, 3))
+    answer = ft.forecast(data, 2, ft.SeasonalNaive(12))
+    computed = answer.compute().reset_index(drop=True)
+    pd.testing.assert_frame_equal(computed, ft.forecast(data.compute(), 2, ft.SeasonalNaive(12)))
+    assert computed.dtypes.equals(answer.dtypes)
+    assert len(computed) == 48
 
 
 def test_a_failure_on_a_worker_warns_the_user(client):
@@ -109,6 +140,42 @@ class TestWithoutCluster:
         answer = ft.forecast(scattered(past), future=kind(everything), **settings).compute()
         assert rows_of(answer) == rows_of(ft.forecast(past, future=everything, **settings))
 
+    def test_no_task_holds_all_the_values(self):
+        most = []
+
+        def note(key, result, *rest):
+            if isinstance(result, pd.DataFrame) and "float64" in map(str, result.dtypes):
+                most.append(len(result))
+
+        with dask.callbacks.Callback(posttask=note):
+            ft.forecast(scattered(FRAME), 1, Mean()).compute()
+        assert len(FRAME) / 4 <= max(most) < len(FRAME) / 3
+
+    @pytest.mark.parametrize("id_col", [["letter", "number"], None])
+    def test_several_id_columns_or_none(self, id_col):
+        data = FRAME.assign(letter=FRAME["unique_id"].str[:2], number=FRAME["unique_id"].str[2])
+        data = data if id_col else data[data["unique_id"] == "s03"]
+        options = {"model": {"a": Mean(), "b": Mean(1)}, "id_col": id_col, "level": 80}
+        answer = ft.backtest_many(data=scattered(data), **options).compute()
+        assert rows_of(answer) == rows_of(ft.backtest_many(data=data, **options))
+
+    @pytest.mark.parametrize("kind", [shuffled, scattered])
+    def test_a_wide_frame_shares_its_future(self, kind):
+        data = pd.DataFrame({"ds": range(8), "b": 1, "a": 2, "x": range(10, 18)})
+        options = {"regressors": "x", "future": kind(data[["x", "ds"]])}
+        answer = ft.forecast(scattered(data[:7]), 1, LastRegressors(), **options).compute()
+        assert rows_of(answer) == [("a", 7, 17), ("b", 7, 17)]
+
+    def test_objects_and_categorical_times_keep_their_types(self):
+        data = FRAME.assign(ds=FRAME["ds"].dt.date, y=FRAME["y"].map(Decimal))
+        with dask.config.set({"dataframe.convert-string": False}):
+            objects = scattered(data)
+        answer = ft.forecast(objects, 1, Mean()).compute().reset_index(drop=True)
+        pd.testing.assert_frame_equal(answer, ft.forecast(data, 1, Mean()))
+        answer = ft.forecast(scattered(FRAME).astype({"ds": "category"}), 1, Mean()).compute()
+        assert list(answer["ds"].cat.categories.sort_values()) == sorted(set(answer["ds"]))
+        assert list(answer["ds"]) == list(ft.forecast(FRAME, 1, Mean())["ds"])
+
     def test_an_empty_frame_gives_an_empty_answer(self):
         data = scattered(FRAME)
         assert len(ft.forecast(data[data["y"] < 0], 1, ft.Naive()).compute()) == 0
@@ -121,3 +188,5 @@ class TestWithoutCluster:
         unlabelled = pd.concat([FRAME, FRAME.iloc[:1].assign(unique_id=None)])
         with pytest.raises(ValueError, match="rows without an id"):
             ft.forecast(scattered(unlabelled), 1, ft.Naive()).compute()
+        with pytest.raises(ValueError, match=r"^width must be positive"):
+            ft.forecast(scattered(FRAME), 1, PhaseMeans(0)).compute()

@@ -2,7 +2,6 @@ import datetime
 import subprocess
 import sys
 
-import dateutil.tz
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -83,22 +82,6 @@ def test_the_default_model_gives_the_same_bits_together_as_alone(level, n_jobs):
     walks["single"] = monthly([3.0])
     answer = ft.forecast(long_frame(walks), 4, level=level, missing="fill", n_jobs=n_jobs)
     assert rows_of(answer) == rows_of(one_by_one(walks, ft.AutoFuzzy(), 4, level, "fill"))
-
-
-def test_what_a_model_cannot_do_together_is_done_alone():
-    class Together(Mean):
-        def _forecast_many(self, values, offsets, h, season_length):
-            firsts = values[offsets[:-1]]
-            return np.where(firsts < 0, np.nan, firsts * season_length)[:, None].repeat(h, 1)
-
-    kinds = [[1, 5, 9], [-3, 5, 10], [2, np.nan, 4], [3, 3]]
-    data = long_frame({i: monthly(kinds[i % 4]) for i in range(80)})
-    assert list(ft.forecast(data, 1, Together(), missing="drop")["mean"]) == [12, 4, 3, 36] * 20
-
-    class Heir(Together):
-        pass
-
-    assert list(ft.forecast(data, 1, Heir(), missing="drop")["mean"]) == [5, 4, 3, 3] * 20
 
 
 @every_kind
@@ -290,7 +273,20 @@ REGRESSING = {"model": ft.RecurrentFuzzyFunctions(), "regressors": "x", "data": 
     ("arguments", "error", "message"),
     [
         ({"data": np.ones((3, 9))}, TypeError, "frame is needed, or a list of series, got ndarray"),
-        ({"data": pl.from_pandas(FRAME).lazy()}, TypeError, "collect a lazy frame first"),
+        ({"data": [[1, 2]], "freq": "nonsense"}, ValueError, "freq must be a name"),
+        ({"data": [[1, 2]], "alias": "f"}, ValueError, "data is a list"),
+        ({"model": {}}, ValueError, "empty dict"),
+        ({"model": {"a": ft.Naive()}, "alias": "b"}, ValueError, "leave alias out"),
+        ({"model": {1: ft.Naive()}}, TypeError, "must be a text"),
+        ({"model": {"a": 3}}, TypeError, r"model\['a'\] must be a fuzzyts forecaster"),
+        ({"model": [ft.Naive()]}, TypeError, "pass a dict"),
+        ({"alias": "ds"}, ValueError, "another name"),
+        ({"target_col": ["y"]}, ValueError, "has the id column 'unique_id'"),
+        ({"data": FRAME.set_axis(["unique_id", "y", "y"], axis=1)}, ValueError, "named 'y'"),
+        ({"data": FRAME.assign(unique_id=[[1]] * len(FRAME))}, TypeError, "cannot serve as an id"),
+        ({"data": FRAME.assign(ds=0.5)}, TypeError, "dates or integers, not 0.5"),
+        ({"data": FRAME.assign(ds=pd.Timedelta(1))}, TypeError, "'ds' must hold dates"),
+        ({"data": FRAME.assign(ds="01/02/2020")}, TypeError, "'01/02/2020' is not a date"),
         ({"data": [1.0, 2.0]}, TypeError, "wrap it in a list"),
         ({"id_col": "store"}, ValueError, "data has no column 'store'"),
         ({"id_col": "ds"}, ValueError, "must differ"),
@@ -359,10 +355,3 @@ def test_nan_is_no_id():
     data = pl.DataFrame({"unique_id": [1.0, np.nan], "ds": [1, 1], "y": [1, 2]})
     with pytest.raises(ValueError, match="without an id"):
         ft.forecast(data, 1, ft.Naive())
-
-
-def test_a_dateutil_zone():
-    zone = dateutil.tz.gettz("Europe/Paris")
-    days = [datetime.datetime(2021, 3, day, tzinfo=zone) for day in (26, 27, 28, 29)]
-    data = pd.DataFrame({"unique_id": "a", "ds": days[:3], "y": 1.0})
-    assert list(ft.forecast(data, 1, ft.Naive())["ds"]) == days[3:]
