@@ -162,7 +162,7 @@ def _counts(ids: Ids, lengths: Ints) -> pd.DataFrame:
     """Without pandas' categories, as those of two partitions may differ."""
     columns = [column.to_native() for column in ids.columns]
     plain = [c.astype(c.cat.categories.dtype) if hasattr(c, "cat") else c for c in columns]
-    return pd.DataFrame({**dict(enumerate(plain)), "rows": lengths})
+    return pd.DataFrame(dict(enumerate(plain))).assign(rows=lengths)
 
 
 def _sample_times(parts: list[Any], layout: Layout, ids: Ids, lengths: Ints, meta: Source) -> Panel:

@@ -177,7 +177,7 @@ class BacktestJob(Job):
 
         def backtest_block(series: range) -> list[Rows]:
             parts = self._open(self._cut(panel, series), frequency)
-            return [backtest_part(series.start + first, *rest) for first, *rest in parts]
+            return [backtest_part(series[first], part, causes) for first, part, causes in parts]
 
         def backtest_part(first: int, opened: Block, causes: dict[int, str]) -> Rows:
             block, calendar = close_gaps_of(opened, frequency, zone, self.missing)

@@ -119,7 +119,7 @@ def forecast_list(
             if future[i] is not None:
                 X_ahead = _inputs.read_regressors(future[i], h, names=names)
             last = None if past.X is None else past.X[-1]
-            _inputs.check_same_regressors(X_ahead, X_ahead, last, names)
+            _inputs.check_same_regressors(X_ahead, last)
         if past.timeline is None or past.times is None:
             return _Item(i, past, X_ahead, None)
         timeline = past.timeline.extended(

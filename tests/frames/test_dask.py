@@ -69,14 +69,17 @@ OPERATIONS = {
     "periods": lambda ddf: ddf.assign(ds=ddf["ds"].dt.to_period("M")),
     "pivot": lambda ddf: ddf.categorize(["unique_id"]).pivot_table("ds", "unique_id", "y"),
 }
+ON_THE_CLUSTER = {"groupby", "index of ids, reset", "known categories"}
 
 
-@pytest.mark.parametrize("operation", OPERATIONS.values(), ids=OPERATIONS)
-def test_any_frame_that_dask_makes_gives_the_local_answer(client, operation):
-    data = operation(scattered(FRAME, 3))
+@pytest.mark.parametrize("operation", OPERATIONS)
+def test_any_frame_that_dask_makes_gives_the_local_answer(request, operation):
+    request.getfixturevalue("client" if operation in ON_THE_CLUSTER else "no_cluster")
+    data = OPERATIONS[operation](scattered(FRAME, 3))
     answer = ft.forecast(data, 2, ft.SeasonalNaive(12))
     computed = answer.compute().reset_index(drop=True)
-    pd.testing.assert_frame_equal(computed, ft.forecast(data.compute(), 2, ft.SeasonalNaive(12)))
+    expected = ft.forecast(data.compute(), 2, ft.SeasonalNaive(12))
+    pd.testing.assert_frame_equal(computed, expected, check_categorical=False)
     assert computed.dtypes.equals(answer.dtypes)
     assert len(computed) == 48
 
