@@ -26,9 +26,9 @@ cdef enum:
 cdef struct Rules:
     Partition partition
     Tally groups
+    # NULL, or how much of a forecast is the last value: for an unseen key, then for each group.
+    const double* last_shares
 
-
-# The views below borrow from arrays that the caller's tuples keep alive.
 
 cdef Partition view_partition(tuple partition) except *:
     cdef const double[::1] edges
@@ -37,7 +37,7 @@ cdef Partition view_partition(tuple partition) except *:
     return partition_of(&edges[0], edges.shape[0] - 1, closed)
 
 
-cdef Rules view_rules(tuple partition, tuple groups, Py_ssize_t width) except *:
+cdef Tally view_groups(tuple groups, Py_ssize_t width) except *:
     cdef const int64_t[:, ::1] keys
     cdef const double[::1] forecasts
     cdef const int64_t[::1] slots
@@ -45,13 +45,14 @@ cdef Rules view_rules(tuple partition, tuple groups, Py_ssize_t width) except *:
     require(keys is not None and forecasts is not None and slots is not None)
     require(keys.shape[0] == forecasts.shape[0] > 0 and keys.shape[1] == width > 0)
     require(slots.shape[0] > 0)
-    return Rules(
-        view_partition(partition),
-        Tally(
-            width, keys.shape[0], slots.shape[0], <int64_t*>&slots[0], <int64_t*>&keys[0, 0],
-            NULL, <double*>&forecasts[0],
-        ),
+    return Tally(
+        width, keys.shape[0], slots.shape[0], <int64_t*>&slots[0], <int64_t*>&keys[0, 0],
+        NULL, <double*>&forecasts[0],
     )
+
+
+cdef Rules view_rules(tuple partition, tuple groups, Py_ssize_t width) except *:
+    return Rules(view_partition(partition), view_groups(groups, width), NULL)
 
 
 cdef object copy_out(const void* source, shape, dtype):
@@ -66,6 +67,13 @@ cdef tuple export_groups(const Tally* groups):
         copy_out(groups.keys, (groups.size, groups.width), np.int64),
         copy_out(groups.values, groups.size, np.float64),
         copy_out(groups.slots, groups.n_slots, np.int64),
+    )
+
+
+cdef tuple export_relations(const Tally* relations):
+    return (
+        copy_out(relations.keys, (relations.size, relations.width), np.int64),
+        copy_out(relations.weights, relations.size, np.float64),
     )
 
 
@@ -103,10 +111,39 @@ def count_relations(const int64_t[::1] sets not None, Py_ssize_t width, Py_ssize
                 row = find_or_add(&relations, &sets[t * stride], width + 1, work)
             relations.weights[row] += 1
             pace(work, t, width)
-    return (
-        copy_out(relations.keys, (relations.size, width + 1), np.int64),
-        copy_out(relations.weights, relations.size, np.float64),
-    )
+    return export_relations(&relations)
+
+
+def weigh_relations(const int64_t[::1] sets not None, Py_ssize_t count, str scheme, double base=1):
+    """(relations, weights) of first order, where a transition's weight depends on its turn.
+
+    The r-th of the n transitions out of a set weighs r under "rank", and base^(r - n) under
+    "exponential". Under "trend" it weighs its rank among those that go the same way.
+    """
+    cdef Py_ssize_t step, t, row, n = sets.shape[0] - 1
+    cdef bint backward = scheme == "exponential", by_direction = scheme == "trend"
+    require(n > 0 and base >= 1)
+    for t in range(n):
+        require(0 <= sets[t] < count)
+    cdef Workspace work = Workspace()
+    cdef Tally relations = empty_tally(2)
+    cdef double* latest = work.take(count, 3)
+    cdef double* weight
+    with nogil:
+        for step in range(n):
+            t = n - 1 - step if backward else step
+            weight = latest + 3 * sets[t]
+            if by_direction:
+                weight += (sets[t + 1] >= sets[t]) + (sets[t + 1] > sets[t])
+            if not backward or weight[0] == 0:
+                weight[0] += 1
+            else:
+                # The floor keeps clear of subnormal numbers, which are slow.
+                weight[0] = max(weight[0] / base, 1e-100)
+            row = find_or_add(&relations, &sets[t], 2, work)
+            relations.weights[row] += weight[0]
+            pace(work, step, 1)
+    return export_relations(&relations)
 
 
 cdef inline int add_to_group(
@@ -235,9 +272,12 @@ cdef inline double look_up(
     const Rules* rules, const int64_t* key, Py_ssize_t width, const double* lags, Py_ssize_t order
 ) noexcept nogil:
     cdef Py_ssize_t row = find(&rules.groups, key, width)
-    if row == ABSENT:
-        return without_group(&rules.partition, lags, order)
-    return rules.groups.values[row]
+    cdef double forecast = (
+        without_group(&rules.partition, lags, order) if row == ABSENT else rules.groups.values[row]
+    )
+    if rules.last_shares == NULL:
+        return forecast
+    return forecast + rules.last_shares[row + 1] * (lags[order - 1] - forecast)
 
 
 cdef int forecast_first_order(
@@ -245,15 +285,23 @@ cdef int forecast_first_order(
 ) except -1 nogil:
     """The forecast after each value. On a long series it pays to look each set up just once."""
     cdef Partition partition = rules.partition
-    cdef double* by_set = work.take(partition.count)
+    cdef double* by_set = work.take(2, partition.count)
+    cdef double* shares = by_set + partition.count
     cdef Py_ssize_t t, row
     cdef int64_t key, found
     for key in range(partition.count):
         row = find(&rules.groups, &key, 1)
         by_set[key] = middle(&partition, key) if row == ABSENT else rules.groups.values[row]
+        shares[key] = 0 if rules.last_shares == NULL else rules.last_shares[row + 1]
     for t in range(n):
         found = locate(&partition, values[t])
-        forecasts[t] = midpoint(&partition, values[t]) if found == OUTSIDE else by_set[found]
+        if found == OUTSIDE:
+            key = found
+            forecasts[t] = look_up(rules, &key, 1, values + t, 1)
+        elif rules.last_shares == NULL:
+            forecasts[t] = by_set[found]
+        else:
+            forecasts[t] = by_set[found] + shares[found] * (values[t] - by_set[found])
         pace(work, t, 1)
     return 0
 
@@ -265,15 +313,19 @@ def run_lagged(
     const double[:, ::1] inputs not None,
     double[:, ::1] outputs not None,
     bint simulate,
+    const double[::1] last_shares=None,
 ):
     """Step along each row of `inputs` from `state`, the last values, and return the final state.
 
     The inputs are values and the outputs their forecasts; or, with `simulate`, the inputs are
-    shocks and the outputs the values that they lead to.
+    shocks and the outputs the values that they lead to. `last_shares` is as in `Rules`.
     """
     cdef Py_ssize_t path, t, k, order = state.shape[0], h = inputs.shape[1]
     cdef Rules rules = view_rules(partition, groups, order)
     require(outputs.shape[0] == inputs.shape[0] and outputs.shape[1] == h)
+    if last_shares is not None:
+        require(last_shares.shape[0] == rules.groups.size + 1)
+        rules.last_shares = &last_shares[0]
     cdef Workspace work = Workspace()
     cdef double* lags = work.take(2, order)
     cdef int64_t* key = <int64_t*>(lags + order)
@@ -354,7 +406,7 @@ def holdout_losses(
     result = np.zeros(error_sets.shape[0])
     cdef double[::1] losses = result
     cdef Workspace work = Workspace()
-    cdef Rules rules = Rules(view_partition(partition), empty_tally(2))
+    cdef Rules rules = Rules(view_partition(partition), empty_tally(2), NULL)
     cdef int64_t key[2]
     cdef double miss
     with nogil:

@@ -63,3 +63,11 @@ cdef inline double midpoint(const Partition* partition, double x) noexcept nogil
     cdef double steps = floor((x + partition.slack - end[0]) / length)
     # So far out that intervals are finer than the numbers, x is its own midpoint.
     return end[0] + (steps + 0.5) * length if fabs(steps) < 1e15 else x
+
+
+cdef inline int64_t locate_nearest(const Partition* partition, double x) noexcept nogil:
+    """The number of the interval that holds x, or of the outermost one on its side."""
+    cdef int64_t interval = locate(partition, x)
+    if interval != OUTSIDE:
+        return interval
+    return partition.count - 1 if x > partition.edges[0] else 0
