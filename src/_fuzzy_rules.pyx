@@ -50,7 +50,7 @@ cdef struct Model:
 
 
 cdef Model new_model(
-    tuple inputs, bint probabilistic, const double[:, ::1] X, Py_ssize_t n, Workspace work
+    inputs, bint probabilistic, const double[:, ::1] X, Py_ssize_t n, Workspace work
 ) except *:
     cdef Model model
     cdef const int64_t[::1] lags
@@ -137,7 +137,7 @@ cdef inline int pace(Workspace work, Py_ssize_t i, int64_t n_keys, Py_ssize_t wi
 
 
 def learn(
-    tuple inputs, bint probabilistic, const double[::1] y not None, const double[:, ::1] X,
+    inputs, bint probabilistic, const double[::1] y not None, const double[:, ::1] X,
     Py_ssize_t max_relations,
 ):
     """(relations, weights), or None once there are more than `max_relations`."""
@@ -202,7 +202,7 @@ def index(
     )
 
 
-cdef int attach(Model* model, tuple index, tuple extent, Py_ssize_t depth) except -1:
+cdef int attach(Model* model, tuple index, const double[::1] extent, Py_ssize_t depth) except -1:
     """`extent` is the lowest and the highest value that rules apply to, and `spread`."""
     cdef const double[::1] totals, weights
     cdef const int64_t[::1] starts, followers
@@ -214,7 +214,8 @@ cdef int attach(Model* model, tuple index, tuple extent, Py_ssize_t depth) excep
     require(0 < followers.shape[0] == weights.shape[0] and depth == model.lags[model.n_lags - 1])
     model.totals, model.starts = &totals[0], &starts[0]
     model.followers, model.weights, model.n_relations = &followers[0], &weights[0], weights.shape[0]
-    model.low, model.high, model.spread = extent
+    require(extent is not None and extent.shape[0] == 3)
+    model.low, model.high, model.spread = extent[0], extent[1], extent[2]
     return 0
 
 
@@ -333,7 +334,7 @@ cdef int make_room_to_mix(Model* model, Workspace work) except -1:
 
 
 def run(
-    tuple inputs, bint probabilistic, tuple index, tuple extent, X,
+    inputs, bint probabilistic, tuple index, const double[::1] extent, X,
     const double[::1] state not None, const double[:, ::1] given not None, outputs, int mode,
     double widen=1,
 ):
@@ -349,7 +350,7 @@ def run(
 
 
 def density(
-    tuple inputs, tuple index, tuple extent, X, const double[::1] state not None,
+    inputs, tuple index, const double[::1] extent, X, const double[::1] state not None,
     const double[::1] values not None, double[::1] out not None,
 ):
     """The probability density of the value after `state`, at each of `values`."""

@@ -16,19 +16,22 @@ from fuzzyts._limits import MAX_MAGNITUDE
 from fuzzyts._typing import Floats
 from fuzzyts._validation import as_vector, check_int
 from fuzzyts.models._intervals import (
-    DEFAULT_COUNT,
     Intervals,
     IntervalsLike,
     Partition,
     partition_for,
 )
+from fuzzyts.models._lagged import SHOCK
+from fuzzyts.models._partitions import DEFAULT_COUNT
 from fuzzyts.models._relations import (
     Groups,
+    Key,
     Relations,
     RelationTableForecaster,
     describe_rules,
     describe_sets,
     relate,
+    write_values,
 )
 
 # Section 4 tries from 5 to 35 fuzzy sets.
@@ -36,12 +39,40 @@ _PAPER_COUNTS = range(5, 36)
 
 
 class FuzzyARMA(RelationTableForecaster):
-    """Forecasts from the interval of the last value and that of the last error.
+    """Kocak's fuzzy ARMA(1,1): a table on the intervals of the last value and the last error.
 
-    The errors are those of a first stage, a frequency-weighted `Chen` on `ar_intervals` (by
-    default `intervals`). All three take a count, an `Intervals`, an array of edges or the name of
-    a rule. By default the errors' intervals are twice as long as the first stage's, and one is
-    centred on 0, so that the mere rounding of values to midpoints is not taken for an error.
+    The errors are those of a first stage, a frequency-weighted `Chen`. The forecast is the mean
+    midpoint of the intervals that followed the same pair in training, or the last value's own
+    midpoint if that pair was never seen. `search` chooses the intervals as the paper does.
+
+    Parameters
+    ----------
+    intervals : int, str, tuple, Intervals or array-like, default 10
+        How the range of the series is cut into intervals, as for `Chen`.
+    error_intervals : int, str, tuple, Intervals or array-like, optional
+        The intervals of the errors. By default they are twice as long as the first stage's, and
+        one is centred on 0, so that the mere rounding of values to midpoints is not taken for an
+        error.
+    ar_intervals : int, str, tuple, Intervals or array-like, optional
+        The intervals of the first stage. The default is `intervals`.
+
+    Attributes
+    ----------
+    edges_ : numpy.ndarray
+        The edges of the intervals of the sets A1, A2, and so on.
+    fitted_values_, residuals_ : numpy.ndarray
+        The one-step forecasts of the training values, and their errors.
+
+    References
+    ----------
+    Kocak (2013), Mathematical Problems in Engineering 2013.
+
+    Examples
+    --------
+    >>> import fuzzyts as ft
+    >>> model = ft.FuzzyARMA(ft.Intervals(40, 10), ft.Intervals(-5, 5))
+    >>> model.fit([43, 47, 45, 46, 53, 65, 57, 62, 51]).fitted_values_[1:4].round(2).tolist()
+    [45.0, 45.0, 45.0]
     """
 
     def __init__(
@@ -72,14 +103,25 @@ class FuzzyARMA(RelationTableForecaster):
         sets[0::2] = _tables.fuzzify(self._partition, y)
         sets[1::2] = _tables.fuzzify(self._error_partition, errors)
         self._relations = _tables.count_relations(sets, 2, 2)
-        self._groups = _tables.mean_groups(self._partition, *self._relations)
+        self._build_table()
         return np.array([np.nan, 0.0])
 
-    def _run(self, state: Floats, inputs: Floats, outputs: Floats, simulate: bool) -> Floats:
+    def _run(
+        self, state: Floats, inputs: Floats, outputs: Floats, X: Floats | None, mode: int
+    ) -> Any:
         first_stage = self._ar_partition, self._ar_groups, self._error_partition
         return _tables.run_arma(
-            self._partition, self._groups, *first_stage, state, inputs, outputs, simulate
+            self._partition, self._groups, *first_stage, state, inputs, outputs, mode == SHOCK
         )
+
+    def _letters(self) -> str:
+        return "AB"
+
+    def _keys(self, y: Floats, sets: list[int]) -> list[Key]:
+        errors = _first_stage_errors(self._ar_partition, self._ar_groups, y)
+        return list(
+            zip(sets, _tables.fuzzify(self._error_partition, errors).tolist(), strict=True)
+        )[:-1]
 
     def _describe(self) -> str:
         rows = self._relations[0]
@@ -88,12 +130,12 @@ class FuzzyARMA(RelationTableForecaster):
                 "First stage, sets:",
                 describe_sets("A", self._ar_partition, self._ar_relations[0]),
                 "First stage, AR(1) rules:",
-                describe_rules("A", self._ar_relations, self._ar_groups),
+                describe_rules("A", self._ar_relations, write_values(self._ar_groups)),
                 "Second stage, sets of the values (A) and of the first stage's errors (B):",
                 describe_sets("A", self._partition, rows[:, 0::2]),
                 describe_sets("B", self._error_partition, rows[:, 1]),
                 "Second stage, ARMA(1,1) rules:",
-                describe_rules("AB", self._relations, self._groups),
+                describe_rules("AB", self._relations, write_values(self._groups)),
             ]
         )
 
@@ -106,11 +148,34 @@ class FuzzyARMA(RelationTableForecaster):
         intervals: Iterable[IntervalsLike] = _PAPER_COUNTS,
         error_intervals: Iterable[IntervalsLike] = _PAPER_COUNTS,
     ) -> Self:
-        """Choose among the candidates in two stages (Section 4), and fit the winner to `y`.
+        """Choose the intervals in the paper's two stages, and fit the winner to the series.
 
-        Tables are learnt without the last `validation` values, by default a fifth, and ranked by
-        their one-step RMSE on them; of equals the first wins. The best AR(1) table among
-        `intervals` becomes the first stage. Then every pair of candidates is tried on its errors.
+        Tables are learnt without the last `validation` values, and ranked by their one-step RMSE
+        on them; of equals the first wins. The best AR(1) table among `intervals` becomes the first
+        stage. Then every pair of candidates is tried on its errors.
+
+        Parameters
+        ----------
+        y : array-like
+            The series, oldest value first.
+        validation : int, optional
+            How many of the last values rank the candidates. The default is a fifth of them.
+        intervals : list, default 5 to 35
+            The candidates for the intervals of the values, in both stages.
+        error_intervals : list, default 5 to 35
+            The candidates for the intervals of the errors.
+
+        Returns
+        -------
+        FuzzyARMA
+            The best model, fitted on all of `y`.
+
+        Examples
+        --------
+        >>> import fuzzyts as ft
+        >>> y = ft.datasets.load("sunspots")
+        >>> ft.FuzzyARMA.search(y, 40, intervals=[5, 10], error_intervals=[3, 5])
+        FuzzyARMA(error_intervals=5, ar_intervals=10)
         """
         values = as_vector(y, "y")
         cls()._require_length(values, 3)

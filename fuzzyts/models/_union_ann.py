@@ -17,26 +17,67 @@ from fuzzyts._plots import plot_cluster_sets
 from fuzzyts._typing import Floats, RandomState
 from fuzzyts._validation import as_seed, check_float, check_int
 from fuzzyts.cluster._centers import check_fuzziness, check_start, find_centers, memberships
-from fuzzyts.models._base import Forecaster
+from fuzzyts.models._steps import WorkedForecaster, write_grades
+from fuzzyts.models._text import weight_table
 from fuzzyts.optimize._levenberg_marquardt import LevenbergMarquardt
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class UnionANN(Forecaster):
-    """A network maps the union of the last `order` values' memberships to the next value's.
+class UnionANN(WorkedForecaster):
+    """A network from the union of the last values' memberships to the next value's.
 
-    The forecast is a weighted mean of the `n_clusters` centres, so it cannot leave their range:
-    wrap the model in `Transformed` with `Difference` for a series with a trend.
+    Fuzzy c-means gives the sets. The forecast is a weighted mean of their centres, so it cannot
+    leave their range: for a series with a trend, wrap the model in `Transformed` with `Difference`.
 
-    `init` is "k-means++" or the centres that the clustering starts from. Of `n_init` trainings,
-    the one that forecasts the training data best is kept. `weight_decay` adds that multiple of the
-    squared weights to the loss. `max_iter` and `tol` are those of `LevenbergMarquardt`.
+    Parameters
+    ----------
+    order : int, default 2
+        How many of the last values are united. The network's size does not depend on it.
+    n_clusters : int, default 7
+        The number of fuzzy sets. The paper tries 5 to 15.
+    hidden : int, default 4
+        The number of hidden units. The network has ``hidden * (2 * n_clusters + 1) + n_clusters``
+        weights, at most 5,000, and on a short series it memorises with more than a few units.
+    m : float, default 2.0
+        The fuzziness of the clustering, above 1. A larger one makes the sets overlap more.
+    init : "k-means++" or array-like, default "k-means++"
+        The centres that the clustering starts from. Pass a paper's centres to repeat its results.
+    n_init : int, default 5
+        The number of restarts of the clustering, unless `init` gives centres, and then of the
+        network. The network that forecasts the training values best is kept.
+    weight_decay : float, default 0.0
+        Adds this multiple of the squared weights to the loss. The paper has none.
+    max_iter : int, default 100
+        The most Levenberg-Marquardt steps of one training.
+    tol : float, default 1e-6
+        A training stops once a step lowers the loss by less than this share.
+    random_state : int, numpy.random.Generator or None, default 0
+        Seeds the clustering and the starting weights.
 
-    After `fit`: `centers_`, and `hidden_weights_` and `output_weights_`, which have a row for each
-    unit and the bias last.
+    Attributes
+    ----------
+    centers_ : numpy.ndarray
+        The centres of the sets L1, L2, and so on.
+    hidden_weights_, output_weights_ : numpy.ndarray
+        The two layers, each with a row for each unit and the bias last.
+    fitted_values_, residuals_ : numpy.ndarray
+        The one-step forecasts of the training values, and their errors.
+
+    References
+    ----------
+    Bas, Yolcu, Egrioglu and Aladag (2015), American Journal of Intelligent Systems.
+
+    Examples
+    --------
+    >>> import fuzzyts as ft
+    >>> model = ft.UnionANN(order=1, n_clusters=3).fit([1, 5, 9] * 10)
+    >>> model.predict(3).mean.round(1).tolist()
+    [1.0, 5.0, 9.0]
     """
+
+    _fuzzified_as = "memberships"
 
     def __init__(
         self,
@@ -134,14 +175,46 @@ class UnionANN(Forecaster):
             [
                 f"Centres: {centers}",
                 f"Hidden weights, on the union of the last {self._order} value(s):",
-                _weight_table(self.hidden_weights_, units, sets),
+                weight_table(self.hidden_weights_, units, sets),
                 "Output weights:",
-                _weight_table(self.output_weights_, sets, units),
+                weight_table(self.output_weights_, sets, units),
             ]
         )
 
+    def _work_through(
+        self, y: Floats, X: Floats | None, forecasts: Floats
+    ) -> tuple[list[str], list[tuple[str, str]]]:
+        """The rule is the union that goes into the network, and the fuzzy forecast its outputs."""
+
+        def written(rows: Floats) -> list[str]:
+            return [write_grades(dict(enumerate(row)), "L") for row in rows.tolist()]
+
+        fuzzy = self._fuzzify(y)
+        if len(y) <= self._order:
+            return written(fuzzy), []
+        outputs = inputs = _unions(fuzzy[:-1], self._order)
+        for weights in self._layers():
+            outputs = (1 + np.tanh((outputs @ weights[:, :-1].T + weights[:, -1]) / 2)) / 2
+        return written(fuzzy), list(zip(written(inputs), written(outputs), strict=True))
+
     def plot_sets(self, ax: Axes | None = None) -> Axes:
-        """Draw each fuzzy set's membership function."""
+        """Draw each fuzzy set's membership function.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. The default is a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> import fuzzyts as ft
+        >>> ax = ft.UnionANN().fit(ft.datasets.load("enrollments")).plot_sets()
+        """
         self._require_fitted()
         return plot_cluster_sets(self.centers_, self._fuzzify, ax=ax)
 
@@ -162,10 +235,3 @@ def _unions(fuzzy: Floats, order: int) -> Floats:
     unions = np.empty((len(fuzzy) - order + 1, fuzzy.shape[1]))
     _network.unite(fuzzy, unions)
     return unions
-
-
-def _weight_table(weights: Floats, units: list[str], sources: list[str]) -> str:
-    lines = [" " * 6 + "".join(f"{name:>11}" for name in [*sources, "bias"])]
-    for unit, row in zip(units, weights, strict=True):
-        lines.append(f"  {unit:<4}" + "".join(f"{weight:>11.4g}" for weight in row))
-    return "\n".join(lines)

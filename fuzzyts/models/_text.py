@@ -1,0 +1,14 @@
+"""Tables of weights for `summary`."""
+
+from __future__ import annotations
+
+from fuzzyts._typing import Floats
+
+
+def weight_table(weights: Floats, units: list[str], sources: list[str], last: str = "bias") -> str:
+    """A row for each unit, with a column for each source and one more that is called `last`."""
+    width = max(4, *map(len, units))
+    lines = [" " * (width + 2) + "".join(f"{name:>11}" for name in [*sources, last])]
+    for unit, row in zip(units, weights, strict=True):
+        lines.append(f"  {unit:<{width}}" + "".join(f"{weight:>11.4g}" for weight in row))
+    return "\n".join(lines)
