@@ -71,7 +71,7 @@ class SongChissom(RelationTableForecaster):
         return np.full(order, np.nan)
 
     def _build_table(self) -> None:
-        """In first order the table holds every key that meets a relation, and not just those seen."""
+        """In first order the table holds all keys that meet a relation, and not just those seen."""
         rows = self._relations[0]
         build = _tables.max_min_groups if rows.shape[1] == 2 else _max_min.compose_groups
         self._groups = build(self._partition, rows)

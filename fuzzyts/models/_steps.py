@@ -24,7 +24,7 @@ class WorkedForecaster(Forecaster):
     def _work_through(
         self, y: Floats, X: Floats | None, forecasts: Floats
     ) -> tuple[list[str], list[tuple[str, str]]]:
-        """Each value as a fuzzy one; and the rule and fuzzy forecast of each that has a forecast."""
+        """Each value as a fuzzy one; and the rule and the fuzzy form of each forecast."""
 
     def steps(self, y: Any = None, X: Any = None) -> Any:
         """Show how each one-step forecast comes about, as the papers' worked tables do.
