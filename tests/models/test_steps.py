@@ -75,7 +75,7 @@ def test_a_value_outside_the_partition():
 
 
 def test_dates_and_gaps():
-    y = pd.Series(TRAIN[:6], pd.period_range("1700", periods=6, freq="Y"))
+    y = pd.Series(TRAIN[:6].copy(), pd.period_range("1700", periods=6, freq="Y"))
     y.iloc[2] = np.nan
     model = ft.Chen().fit(y, missing="drop")
     assert model.steps().time.tolist() == y.dropna().index.tolist()
