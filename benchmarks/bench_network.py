@@ -1,4 +1,8 @@
-"""The union network's training against SciPy's, from the same start and for as many Jacobians."""
+"""`UnionANN.fit` against the same steps in NumPy and SciPy, from the same start.
+
+Both cluster the values for as many iterations, train one network for as many Jacobians, and
+forecast the training values.
+"""
 
 from __future__ import annotations
 
@@ -7,12 +11,13 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.optimize import least_squares
 from scipy.signal import lfilter
 
 import fuzzyts as ft
 from benchmarks.harness import Row, Timing, growth, peak_bytes, race, speedup
-from fuzzyts._kernels import _network_training
+from fuzzyts._kernels._network_training import draw_weights
 from fuzzyts._typing import Floats
 from tests.reference import network as twin
 
@@ -22,6 +27,7 @@ Size = tuple[int, int, int]  # values, sets, hidden units
 NAMED: list[Size] = [(22, 7, 4), (38, 12, 1), (31, 7, 1), (300, 7, 4), (1000, 7, 4)]
 ODD: list[Size] = [(15, 2, 1), (101, 3, 9), (60, 15, 5), (5_000, 3, 2)]
 EVALUATIONS = 40
+ORDER = 2
 
 
 def series(n: int) -> Floats:
@@ -29,52 +35,71 @@ def series(n: int) -> Floats:
     return values
 
 
-def problem(size: Size) -> tuple[Floats, Floats, Floats]:
-    """Starting weights, inputs and targets."""
-    n, n_sets, n_hidden = size
-    memberships = ft.FuzzyCMeans(n_sets).fit(series(n)).memberships_
-    start = np.random.default_rng(0).uniform(-1, 1, n_hidden * (2 * n_sets + 1) + n_sets)
-    return start, twin.unions(memberships[:-1], 2), memberships[2:]
+def cluster(y: Floats, centers: Floats, n_iter: int) -> tuple[Floats, Floats]:
+    """Fuzzy c-means with m = 2: the centres, and the memberships in them."""
 
+    def memberships() -> Floats:
+        closeness = 1 / np.maximum((y[:, None] - centers) ** 2, 1e-100)
+        shares: Floats = closeness / closeness.sum(axis=1, keepdims=True)
+        return shares
 
-def train(start: Floats, inputs: Floats, targets: Floats, n_iter: int) -> Floats:
-    x = start.copy()
-    _network_training.train(*twin.split(x, inputs.shape[1]), inputs, targets, 0.0, n_iter, 0.0)
-    return x
+    for _ in range(n_iter):
+        weights = memberships() ** 2
+        centers = y @ weights / weights.sum(axis=0)
+    return centers, memberships()
 
 
 def against_scipy(size: Size, quick: bool) -> Timing:
-    start, inputs, targets = problem(size)
-    residuals = partial(twin.residuals, inputs=inputs, targets=targets)
+    n, n_sets, n_hidden = size
+    y = series(n)
+    init = np.quantile(y, (np.arange(n_sets) + 0.5) / n_sets)
+    n_iter = ft.FuzzyCMeans(n_sets, init=init[:, None]).fit(y[:, None]).n_iter_
+    # The weights that the default seed starts from.
+    start = np.empty(n_hidden * (2 * n_sets + 1) + n_sets)
+    draw_weights(start[None], 0)
 
-    def peer() -> Any:
+    def peer() -> tuple[Any, Floats, Callable[[Floats], Floats], Floats]:
+        centers, memberships = cluster(y, init, n_iter)
+        inputs = sliding_window_view(memberships[:-1], ORDER, axis=0).max(axis=2)
+        residuals = partial(twin.residuals, inputs=inputs, targets=memberships[ORDER:])
         jacobian = partial(twin.jacobian, inputs=inputs)
         # MINPACK's method is the faster of SciPy's here.
-        return least_squares(
+        result = least_squares(
             residuals, start, jacobian, method="lm", x_scale=1.0, max_nfev=EVALUATIONS
         )
+        return result, centers, residuals, twin.forecast(result.x, centers, inputs)
 
-    theirs = peer()
-    ours = partial(train, start, inputs, targets, theirs.njev)
+    theirs, centers, residuals, _ = peer()
+
+    def ours() -> ft.UnionANN:
+        settings = {"init": init, "n_init": 1, "max_iter": theirs.njev, "tol": 0}
+        return ft.UnionANN(ORDER, n_sets, n_hidden, **settings).fit(y)
+
+    model = ours()
+    np.testing.assert_allclose(model.centers_, centers, atol=1e-4 * np.ptp(y))
     # The damping rules differ, and so do the paths: the two must remove as much of the loss.
-    before, after = (np.sum(residuals(x) ** 2) for x in (start, ours()))
+    weights = np.append(model.hidden_weights_, model.output_weights_)
+    before, after = (np.sum(residuals(x) ** 2) for x in (start, weights))
     np.testing.assert_allclose(before - after, before - 2 * theirs.cost, rtol=0.05)
     return race(ours, peer, quick)
 
 
-def training(size: Size) -> Callable[[], object]:
-    return partial(train, *problem(size), 3)
+def short_fit(n: int) -> Callable[[], object]:
+    """From centres that have settled, so that each length takes as many iterations."""
+    y = series(n)
+    centers = ft.FuzzyCMeans(7, n_init=1).fit(y[:, None]).cluster_centers_
+    return partial(ft.UnionANN(init=centers, n_init=1, max_iter=3).fit, y)
 
 
 def rows(quick: bool) -> Iterator[Row]:
     sizes = NAMED[:-1] if quick else NAMED
     timings = {str(size): against_scipy(size, quick) for size in sizes}
-    yield speedup("union network", "SciPy least_squares", timings, 10)
-    size = (10_000 if quick else 100_000, 7, 4)
-    work = f"union network, peak memory of training beyond its data, {size}"
-    yield Row(work, "", peak_bytes(training(size)) / 1e6, 1, "MB", at_most=True)
+    yield speedup("UnionANN.fit", "NumPy and SciPy least_squares", timings, 10)
+    n = 10_000 if quick else 100_000
+    work = f"UnionANN.fit, peak memory at n={n}"
+    yield Row(work, "its memberships", peak_bytes(short_fit(n)) / (n * 7 * 8), at_most=True)
     if not quick:
         timings = {str(size): against_scipy(size, quick=True) for size in ODD}
-        yield speedup("union network, other sizes", "SciPy least_squares", timings)
-        runs = {f"{n:,}": training((n, 7, 4)) for n in (1_000, 10_000, 100_000)}
-        yield growth("union network, time of training for 10x the values", runs)
+        yield speedup("UnionANN.fit, other sizes", "NumPy and SciPy least_squares", timings)
+        runs = {f"{n:,}": short_fit(n) for n in (1_000, 10_000, 100_000)}
+        yield growth("UnionANN.fit, time for 10x the values", runs)
