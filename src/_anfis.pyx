@@ -21,7 +21,7 @@ from vecmath cimport ABREAST, exp2_each, log2_each
 cdef enum:
     # Rows are longer than a block, so that they do not compete for the same cache sets.
     ROW = BLOCK_SIZE + 8
-    # Up to this many values, an epoch keeps its grades between the solve and the gradient.
+    # Up to this many values, an epoch keeps its strengths between the solve and the gradient.
     MOST_KEPT = 1 << 22
 
 
@@ -90,7 +90,8 @@ cdef void find_grades(Model* model) noexcept nogil:
     cdef vec c, inverse_a, b
     for bell in range(n_bells):
         x, c = model.inputs + bell // model.n_sets * ROW, splat(model.bells[bell])
-        inverse_a, b = splat(1 / model.bells[n_bells + bell]), splat(model.bells[2 * n_bells + bell])
+        inverse_a = splat(1 / model.bells[n_bells + bell])
+        b = splat(model.bells[2 * n_bells + bell])
         logs, grades, at = model.logs + bell * ROW, model.grades + bell * ROW, 0
         while at + ABREAST * LANES <= n_lanes:
             grade_group(x + at, c, inverse_a, b, logs + at, grades + at, ABREAST)
@@ -108,11 +109,12 @@ cdef inline void multiply(
         vstore(out + group * LANES, vload(left + group * LANES) * vload(right + group * LANES))
 
 
-cdef void find_strengths(Model* model, double* strengths) noexcept nogil:
+cdef void find_strengths(Model* model) noexcept nogil:
     """Each input in turn multiplies the number of rules so far by n_sets."""
     cdef Py_ssize_t i, k, rule, group, n_rules = 1, n_sets = model.n_sets, n_lanes = model.n_lanes
     cdef const double* grades
     cdef double* shares
+    cdef double* strengths = model.strengths
     cdef vec total
     for i in range(model.p):
         for group in range(n_lanes // LANES):
@@ -125,11 +127,12 @@ cdef void find_strengths(Model* model, double* strengths) noexcept nogil:
                 vstore(shares + k * ROW, vload(grades + k * ROW) * total)
         if i:
             # Backward, so that a rule is read before its row is written.
-            for rule in range(n_rules * n_sets - 1, -1, -1):
-                multiply(
-                    strengths + rule // n_sets * ROW, model.shares + rule % n_sets * ROW,
-                    strengths + rule * ROW, n_lanes,
-                )
+            for rule in range(n_rules - 1, -1, -1):
+                for k in range(n_sets - 1, -1, -1):
+                    multiply(
+                        strengths + rule * ROW, model.shares + k * ROW,
+                        strengths + (rule * n_sets + k) * ROW, n_lanes,
+                    )
         n_rules *= n_sets
 
 
@@ -164,7 +167,7 @@ cdef int forecast(void* context, const Block* block, Workspace work) except -1 n
         for lane in range(block.count):
             model.inputs[i * ROW + lane] = (values[lane] - offset) / scale
     find_grades(model)
-    find_strengths(model, model.strengths)
+    find_strengths(model)
     find_outputs(model, block.out)
     for lane in range(block.count):
         block.out[lane] = offset + scale * block.out[lane]
@@ -186,7 +189,7 @@ cdef struct Training:
     Model model
     const double* targets  # scaled, after their lags
     Py_ssize_t n_samples, n_coefs
-    double* kept  # the logs and grades of every block, or NULL
+    double* kept  # the logs, grades and strengths of every block, or NULL
     double* design  # n_coefs rows
     double* errors  # a row
     double* gram
@@ -205,8 +208,8 @@ cdef Py_ssize_t load_block(Training* training, Py_ssize_t first) noexcept nogil:
         memcpy(model.inputs + i * ROW, targets - model.lags[i], count * sizeof(double))
     memcpy(training.errors, targets, count * sizeof(double))
     if training.kept != NULL:
-        model.logs = training.kept + first // BLOCK_SIZE * 2 * size
-        model.grades = model.logs + size
+        model.logs = training.kept + first // BLOCK_SIZE * (2 * size + model.n_rules * ROW)
+        model.grades, model.strengths = model.logs + size, model.logs + 2 * size
     return count
 
 
@@ -229,7 +232,7 @@ cdef int solve_rules(Training* training, double ridge, Workspace work) except -1
     while first < training.n_samples:
         count = load_block(training, first)
         find_grades(model)
-        find_strengths(model, model.strengths)
+        find_strengths(model)
         clear_unused(model.strengths, model.n_rules, count, model.n_lanes)
         for rule in range(model.n_rules):
             terms = training.design + rule * (p + 1) * ROW
@@ -243,7 +246,7 @@ cdef int solve_rules(Training* training, double ridge, Workspace work) except -1
         add_products(training.errors, 1, training.design, n, model.n_lanes, ROW, model.coef, n)
         work.tick(<double>model.n_lanes * n * (n + 40))
         first += count
-    # A rule that never fires leaves the system singular, and then the penalty grows until it is not.
+    # A rule that never fires leaves the system singular. Then the penalty grows until it is not.
     while ridge < INFINITY:
         memcpy(training.factor, training.gram, n * width * sizeof(double))
         for i in range(n):
@@ -293,7 +296,7 @@ cdef double find_gradient(Training* training, Workspace work) except? -1 nogil:
         n_groups = model.n_lanes // LANES
         if training.kept == NULL:
             find_grades(model)
-        find_strengths(model, model.strengths)
+            find_strengths(model)
         find_outputs(model, forecasts)
         for i in range(model.n_lanes):
             errors[i] = forecasts[i] - errors[i]
@@ -314,7 +317,8 @@ cdef double find_gradient(Training* training, Workspace work) except? -1 nogil:
             period //= n_sets
             memset(model.shares, 0, n_sets * ROW * sizeof(double))
             for rule in range(model.n_rules):
-                row, source = model.shares + rule // period % n_sets * ROW, model.outputs + rule * ROW
+                row = model.shares + rule // period % n_sets * ROW
+                source = model.outputs + rule * ROW
                 for group in range(n_groups):
                     at = group * LANES
                     vstore(row + at, vload(row + at) + vload(source + at))
@@ -363,8 +367,8 @@ def train(
     training.targets, training.n_samples = &scaled[depth], scaled.shape[0] - depth
     training.n_coefs, training.kept = n, NULL
     cdef Py_ssize_t n_blocks = (training.n_samples + BLOCK_SIZE - 1) // BLOCK_SIZE
-    if n_blocks * 2 * n_bells * ROW <= MOST_KEPT:
-        training.kept = work.take(n_blocks, 2 * n_bells * ROW)
+    if n_blocks * (2 * n_bells + coef.shape[0]) * ROW <= MOST_KEPT:
+        training.kept = work.take(n_blocks, (2 * n_bells + coef.shape[0]) * ROW)
     training.design, training.errors = work.take(n, ROW), work.take(ROW)
     training.gram, training.factor = work.take(n, padded(n)), work.take(n, padded(n))
     training.gradient = work.take(3, n_bells)

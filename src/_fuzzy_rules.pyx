@@ -129,7 +129,9 @@ cdef inline int tally_step(
     return pace(work, i, n_keys, width)
 
 
-cdef inline int pace(Workspace work, Py_ssize_t i, int64_t n_keys, Py_ssize_t width) except -1 nogil:
+cdef inline int pace(
+    Workspace work, Py_ssize_t i, int64_t n_keys, Py_ssize_t width
+) except -1 nogil:
     """Small steps are counted 64 at a time, since counting costs as much as a look-up."""
     if n_keys > 16:
         return work.tick(32.0 * n_keys * width)

@@ -112,7 +112,8 @@ cdef Py_ssize_t find_errors(Network* network, const double* x, Py_ssize_t first)
     forward(network, x, padded(count), network.errors)
     for i in range(count):
         network.roots[i] = samples[i * (order + 2) + order + 1]
-        network.errors[i] = network.roots[i] * (network.errors[i] - samples[i * (order + 2) + order])
+        network.errors[i] -= samples[i * (order + 2) + order]
+        network.errors[i] *= network.roots[i]
     for i in range(count, padded(count)):
         network.roots[i] = network.errors[i] = 0
     return padded(count)

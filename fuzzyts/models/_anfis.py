@@ -13,8 +13,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fuzzyts import _saved as saved
 from fuzzyts._kernels import _anfis
-from fuzzyts._limits import MAX_CLUSTERS, MAX_COEFFICIENTS, MAX_ITERATIONS
+from fuzzyts._limits import MAX_CLUSTERS, MAX_COEFFICIENTS, MAX_ITERATIONS, MAX_LAG
 from fuzzyts._plots import plot_cluster_sets, plot_convergence
 from fuzzyts._typing import Floats
 from fuzzyts._validation import check_float, check_int
@@ -199,3 +200,26 @@ class ANFIS(LaggedForecaster):
         """
         self._require_fitted()
         return plot_convergence(self.loss_history_, ax=ax)
+
+
+def _check_saved(model: ANFIS) -> None:
+    _, p, n_sets = model.bells_.shape
+    saved.require(
+        (n_sets == 1 or p < 64) and len(model.coef_) == n_sets**p and model.bells_[1:].min() > 0,
+        "has rules that do not fit its sets",
+    )
+
+
+saved.declare(
+    ANFIS,
+    {
+        "lags_": saved.ascending(saved.ints("lags", low=1, high=MAX_LAG)),
+        "offset_": saved.number(),
+        "scale_": saved.number(above=0),
+        "bells_": saved.floats(3, "lags", "sets"),
+        "coef_": saved.floats("rules", "lags+1"),
+        "loss_history_": saved.floats("solves"),
+    },
+    check=_check_saved,
+    state=lambda model: saved.floats(int(model.lags_[-1]), finite=False),
+)

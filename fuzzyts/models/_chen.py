@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from fuzzyts import _saved as saved
 from fuzzyts._kernels import _tables
 from fuzzyts._limits import MAX_TABLE_ORDER
 from fuzzyts._typing import Floats
@@ -76,3 +77,6 @@ class Chen(RelationTableForecaster):
         self._relations = relate(_tables.fuzzify(self._partition, y), order, keep_repeats=weighted)
         self._build_table()
         return np.full(order, np.nan)
+
+
+saved.declare(Chen)

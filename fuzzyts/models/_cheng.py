@@ -10,12 +10,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from fuzzyts import _saved as saved
 from fuzzyts._kernels import _tables
 from fuzzyts._typing import Floats
 from fuzzyts._validation import check_choice, check_float
 from fuzzyts.models._intervals import IntervalsLike, partition_for
 from fuzzyts.models._partitions import DEFAULT_COUNT
-from fuzzyts.models._relations import RelationTableForecaster, relate
+from fuzzyts.models._relations import RelationTableForecaster, relate, saved_relations
 
 
 class Cheng(RelationTableForecaster):
@@ -85,3 +86,9 @@ class Cheng(RelationTableForecaster):
     def _build_table(self) -> None:
         super()._build_table()
         self._last_shares = np.full(1 + len(self._groups[1]), 1 - self._alpha)
+
+
+saved.declare(
+    Cheng,
+    {"_relations": saved_relations("relations", 2), "_alpha": saved.number(above=-1, at_most=1)},
+)

@@ -11,6 +11,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from fuzzyts import _saved as saved
 from fuzzyts._kernels import _tables
 from fuzzyts._limits import MAX_MAGNITUDE
 from fuzzyts._typing import Floats
@@ -28,9 +29,12 @@ from fuzzyts.models._relations import (
     Key,
     Relations,
     RelationTableForecaster,
+    check_relations,
     describe_rules,
     describe_sets,
     relate,
+    saved_partition,
+    saved_relations,
     write_values,
 )
 
@@ -113,6 +117,10 @@ class FuzzyARMA(RelationTableForecaster):
         return _tables.run_arma(
             self._partition, self._groups, *first_stage, state, inputs, outputs, mode == SHOCK
         )
+
+    def _set_counts(self) -> list[int]:
+        partitions = self._partition, self._error_partition, self._partition
+        return [len(edges) - 1 for edges, _ in partitions]
 
     def _letters(self) -> str:
         return "AB"
@@ -233,3 +241,22 @@ def _candidates(given: Any, name: str) -> list[IntervalsLike]:
     if not (candidates := list(given)):
         raise ValueError(f"{name} is empty: give at least one candidate")
     return candidates
+
+
+def _rebuild(model: FuzzyARMA) -> None:
+    model._ar_groups = _tables.mean_groups(model._ar_partition, *model._ar_relations)
+    model._build_table()
+
+
+saved.declare(
+    FuzzyARMA,
+    {
+        "_relations": saved_relations("relations", 3),
+        "_ar_partition": saved_partition("ar_intervals"),
+        "_ar_relations": saved_relations("ar_relations", 2),
+        "_error_partition": saved_partition("errors"),
+    },
+    derived=["_ar_groups"],
+    check=lambda model: check_relations(model._ar_relations, len(model._ar_partition[0]) - 1),
+    rebuild=_rebuild,
+)

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fuzzyts import _saved as saved
 from fuzzyts._dates._places import Calendar
 from fuzzyts._kernels import _fuzzy_rules
 from fuzzyts._limits import MAX_OVERLAPPING_INPUTS, MAX_RULES, MAX_TABLE_ORDER
@@ -27,6 +28,7 @@ from fuzzyts.models._intervals import IntervalsLike, finest_length
 from fuzzyts.models._lagged import DRAW, LaggedForecaster, check_lags
 from fuzzyts.models._overlapping_sets import SHAPES, RuleInputs, grades_in_all, knots_for
 from fuzzyts.models._partitions import DEFAULT_COUNT
+from fuzzyts.models._relations import check_relations, saved_relations
 from fuzzyts.models._steps import WorkedForecaster
 
 if TYPE_CHECKING:
@@ -214,8 +216,8 @@ class FuzzyRules(LaggedForecaster, WorkedForecaster):
                 'only the probabilistic form has a density: fit with weighting="probabilistic"'
             )
         points = as_vector([values] if np.isscalar(values) else values, "values")
-        row = None if X is None else _inputs.read_regressors(X, 1)
-        self._check_regressors(X, row)
+        row = None if X is None else _inputs.read_regressors(X, 1, names=self._regressor_names)
+        self._check_regressors(row)
         out = np.empty(len(points))
         _fuzzy_rules.density(self._inputs, self._index, self._extent, row, self._state, points, out)
         return out
@@ -264,3 +266,29 @@ def _check_width(width: int, alpha_cut: float) -> None:
             f"limit of 2^{MAX_OVERLAPPING_INPUTS}: list only the lags that matter, as in "
             "order=[1, 24], or set alpha_cut=0.5"
         )
+
+
+def _check_saved(model: FuzzyRules) -> None:
+    knots, lags, _, alpha_cut = model._inputs
+    own, *others = (len(each) - 2 for each in knots)
+    check_relations(model._relations, *[own] * len(lags), *others, own)
+    n_regressors = 0 if model._last_regressors is None else len(model._last_regressors)
+    saved.require(n_regressors == len(others), "lacks the sets of a regressor")
+    saved.require(
+        alpha_cut >= 0.5 or len(lags) + len(others) <= MAX_OVERLAPPING_INPUTS, "has too many lags"
+    )
+
+
+saved.declare(
+    FuzzyRules,
+    {
+        "_inputs": saved.instance(RuleInputs),
+        "_probabilistic": saved.instance(bool),
+        "_relations": saved_relations("relations", "width+1"),
+        "_extent": saved.floats(3),
+    },
+    derived=["_index"],
+    check=_check_saved,
+    rebuild=lambda model: model._build_table(),
+    state=lambda model: saved.floats(int(model._inputs.lags[-1]), finite=False),
+)

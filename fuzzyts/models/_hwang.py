@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from fuzzyts import _saved as saved
 from fuzzyts._kernels import _hwang
 from fuzzyts._limits import MAX_TABLE_ORDER
 from fuzzyts._typing import Floats
@@ -90,3 +91,10 @@ class Hwang(IntervalForecaster):
 
 def _grade(number: int, interval: int) -> float:
     return max(0.0, 1 - abs(number - interval) / 2)
+
+
+saved.declare(
+    Hwang,
+    {"_window": saved.integer(2, MAX_TABLE_ORDER)},
+    state=lambda model: saved.floats(model._window + 1, finite=False),
+)

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from fuzzyts import _saved as saved
 from fuzzyts._kernels import _interval_network, _network_training, _tables
 from fuzzyts._limits import MAX_COEFFICIENTS, MAX_RESTARTS, MAX_TABLE_ORDER
 from fuzzyts._typing import Floats, RandomState
@@ -165,3 +166,13 @@ class IntervalANN(IntervalForecaster):
             (f"{write_key(names[t : t + order])} -> A{number + 1}", f"1/A{number + 1}")
             for t, number in enumerate(self._nearest_sets(forecasts[order:]))
         ]
+
+
+saved.declare(
+    IntervalANN,
+    {
+        "hidden_weights_": saved.floats("hidden", "order+1"),
+        "output_weights_": saved.floats("hidden+1"),
+    },
+    state=lambda model: saved.floats(model.hidden_weights_.shape[1] - 1, finite=False),
+)

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from fuzzyts import _saved as saved
 from fuzzyts._estimator import Estimator
 from fuzzyts._limits import MAX_INTERVALS
 from fuzzyts._typing import Floats
@@ -81,7 +82,8 @@ def partition_for(
 def without_repeats(points: Floats, low: float, high: float) -> Floats:
     """Of rising points that all but coincide, the first."""
     gap = max(finest_length(low, high), 1e-12 * (high - low))
-    return points[np.append(True, np.diff(points) > gap)]
+    kept: Floats = points[np.append(True, np.diff(points) > gap)]
+    return kept
 
 
 def _counted_edges(
@@ -177,3 +179,6 @@ def _check_count(count: float, name: str) -> None:
             f"{name} gives {count:.3g} intervals over the values, past the limit of "
             f"{MAX_INTERVALS:,}: use a greater length"
         )
+
+
+saved.declare(Intervals)

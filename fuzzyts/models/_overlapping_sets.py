@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fuzzyts import _saved as saved
 from fuzzyts._kernels import _fuzzy_rules
-from fuzzyts._limits import MAX_INTERVALS
+from fuzzyts._limits import MAX_INTERVALS, MAX_LAG
 from fuzzyts._typing import Floats, Ints
 from fuzzyts._validation import as_vector
 from fuzzyts.models._intervals import Intervals, finest_length, partition_for, without_repeats
@@ -48,7 +49,8 @@ def knots_for(sets: Any, values: Floats, name: str, outcomes: Floats | None = No
         edges = partition_for(sets, values, name, outcomes)[0]
         centers = (edges[:-1] + edges[1:]) / 2
     if len(centers) == 1:
-        return centers + max(high - low, finest_length(low, high)) * np.array([-1, 0, 1])
+        width = max(high - low, finest_length(low, high))
+        return np.array([centers[0] - width, centers[0], centers[0] + width])
     return np.concatenate([2 * centers[:1] - centers[1], centers, 2 * centers[-1:] - centers[-2]])
 
 
@@ -88,3 +90,14 @@ def grades_in_all(knots: Floats, shape: int, values: Floats) -> Floats:
     table[(table[:, 0] == 1) & (values < (knots[0] + knots[1]) / 2)] = 0
     table[(table[:, -2] == 1) & (values > (knots[-2] + knots[-1]) / 2)] = 0
     return table[:, :-1]
+
+
+saved.declare(
+    RuleInputs,
+    {
+        "knots": saved.many(tuple, "variables", saved.ascending(saved.floats(saved.ANY_LENGTH))),
+        "lags": saved.ascending(saved.ints("lags", low=1, high=MAX_LAG)),
+        "shape": saved.integer(0, len(SHAPES) - 1),
+        "alpha_cut": saved.number(above=-1e-300, at_most=1),
+    },
+)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
+from fuzzyts import _saved as saved
 from fuzzyts._kernels import _tables
 from fuzzyts._plots import plot_interval_sets
 from fuzzyts._typing import Floats, Ints
@@ -81,9 +82,13 @@ class RelationTableForecaster(IntervalForecaster):
             self._partition, self._groups, state, inputs, outputs, mode == SHOCK, self._last_shares
         )
 
+    def _set_counts(self) -> list[int]:
+        """The number of sets of each column of the relations, or one number for them all."""
+        return [len(self._partition[0]) - 1]
+
     def _letters(self) -> str:
         """The letter of the sets at each place in a key."""
-        return "A" * self._groups[0].shape[1]
+        return "A" * len(self._groups[0][0])
 
     def _describe(self) -> str:
         sets = describe_sets("A", self._partition, self._relations[0])
@@ -178,3 +183,34 @@ def describe_rules(letters: Sequence[str], relations: Relations, values: dict[Ke
 
 def _number(value: float) -> str:
     return f"{value:.8g}"
+
+
+def saved_partition(name: str) -> saved.Kind:
+    """`name` is what the number of its intervals is called."""
+    return saved.tuple_of(saved.ascending(saved.floats(f"{name}+1")), saved.instance(bool))
+
+
+def saved_relations(name: str, width: int | str) -> saved.Kind:
+    """`name` is what their number is called, and `width` counts a key's sets and the follower."""
+    return saved.tuple_of(saved.ints(name, width), saved.floats(name))
+
+
+def check_relations(relations: Relations, *n_sets: int) -> None:
+    """`n_sets` counts the sets of each column of the relations, or of them all."""
+    sets, weights = relations
+    saved.require(
+        len(n_sets) in (1, sets.shape[1]) and (sets < n_sets).all() and weights.min() > 0,
+        "has a relation that cannot have occurred",
+    )
+
+
+saved.declare(IntervalForecaster, {"_partition": saved_partition("intervals")})
+# The groups follow from the relations, and hold a hash table that is no part of the format.
+saved.declare(
+    RelationTableForecaster,
+    {"_relations": saved_relations("relations", "order+1")},
+    derived=["_groups", "_last_shares"],
+    check=lambda model: check_relations(model._relations, *model._set_counts()),
+    rebuild=lambda model: model._build_table(),
+    state=lambda model: saved.floats(model._relations[0].shape[1] - 1, finite=False),
+)

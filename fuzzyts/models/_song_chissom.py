@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from fuzzyts import _saved as saved
 from fuzzyts._kernels import _max_min, _tables
 from fuzzyts._limits import MAX_TABLE_ORDER
 from fuzzyts._typing import Floats
@@ -57,6 +58,9 @@ class SongChissom(RelationTableForecaster):
     [19000.0]
     """
 
+    # For a subclass that was written before there was an order, and does not set it.
+    order = 1
+
     def __init__(self, intervals: IntervalsLike = DEFAULT_COUNT, order: int = 1) -> None:
         self.intervals = intervals
         self.order = order
@@ -71,7 +75,7 @@ class SongChissom(RelationTableForecaster):
         return np.full(order, np.nan)
 
     def _build_table(self) -> None:
-        """In first order the table holds all keys that meet a relation, and not just those seen."""
+        """In first order it holds all keys that meet a relation, and not just those seen."""
         rows = self._relations[0]
         build = _tables.max_min_groups if rows.shape[1] == 2 else _max_min.compose_groups
         self._groups = build(self._partition, rows)
@@ -89,3 +93,6 @@ class SongChissom(RelationTableForecaster):
         near = rows[(np.abs(rows[:, :-1] - key) <= 2).all(axis=1) & (min(key) >= 0), -1]
         touched = np.unique(near[:, None] + [-1, 0, 1]).tolist()
         return {j: 1.0 if j in followers else 0.5 for j in touched if 0 <= j < n_sets}
+
+
+saved.declare(SongChissom)

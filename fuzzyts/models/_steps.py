@@ -77,6 +77,9 @@ class WorkedForecaster(Forecaster):
             }
         )
 
+    def _recover_start(self) -> Floats:
+        return np.full(len(self._state), np.nan)
+
     def _own_steps(self, X: Any) -> tuple[Any, Floats, Floats | None]:
         if X is not None:
             raise ValueError("X goes with a series: pass y too, or leave both out")
@@ -89,8 +92,10 @@ class WorkedForecaster(Forecaster):
         return np.arange(first, first + len(values)), values, rows
 
     def _given_steps(self, y: Any, X: Any) -> tuple[Any, Floats, Floats | None]:
+        if X is not None:
+            X = _inputs.read_regressors(X, len(y), self._missing != "raise", self._regressor_names)
         series = _inputs.read_series(y, X, self._missing)
-        self._check_regressors(X, series.X)
+        self._check_regressors(series.X)
         self._require_length(series.y, 1)
         rows = self._close_gaps(series.y, series.X, series.calendar, np.nan)
         times = np.arange(len(series.y))

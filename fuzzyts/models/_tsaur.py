@@ -9,11 +9,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from fuzzyts import _saved as saved
 from fuzzyts._kernels import _tables
 from fuzzyts._typing import Floats
 from fuzzyts.models._intervals import IntervalsLike, partition_for
 from fuzzyts.models._partitions import DEFAULT_COUNT
-from fuzzyts.models._relations import RelationTableForecaster, relate
+from fuzzyts.models._relations import RelationTableForecaster, relate, saved_relations
 
 
 class Tsaur(RelationTableForecaster):
@@ -68,3 +69,6 @@ class Tsaur(RelationTableForecaster):
         keys = self._groups[0][:, 0]
         staying = np.bincount(sources, counts * stays)[keys] / np.bincount(sources, counts)[keys]
         self._last_shares = np.append(0.0, staying)
+
+
+saved.declare(Tsaur, {"_relations": saved_relations("relations", 2)})

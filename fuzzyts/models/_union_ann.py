@@ -11,12 +11,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fuzzyts import _saved as saved
 from fuzzyts._kernels import _network, _network_training
 from fuzzyts._limits import MAX_CLUSTERS, MAX_COEFFICIENTS, MAX_LAG, MAX_RESTARTS
 from fuzzyts._plots import plot_cluster_sets
 from fuzzyts._typing import Floats, RandomState
 from fuzzyts._validation import as_seed, check_float, check_int
-from fuzzyts.cluster._centers import check_fuzziness, check_start, find_centers, memberships
+from fuzzyts.cluster._centers import (
+    MAX_FUZZINESS,
+    check_fuzziness,
+    check_start,
+    find_centers,
+    memberships,
+)
 from fuzzyts.models._steps import WorkedForecaster, write_grades
 from fuzzyts.models._text import weight_table
 from fuzzyts.optimize._levenberg_marquardt import LevenbergMarquardt
@@ -105,7 +112,7 @@ class UnionANN(WorkedForecaster):
         self.random_state = random_state
 
     def _learn(self, y: Floats, X: Floats | None) -> Floats:
-        """The state is the last `order` values, or all of them while there are fewer."""
+        """The state is the last `order` values, and NaN for those that are not known yet."""
         self._order = check_int(self.order, "order", 1, MAX_LAG)
         self._m = check_fuzziness(self.m)
         n_sets = check_int(self.n_clusters, "n_clusters", 1, MAX_CLUSTERS)
@@ -139,15 +146,16 @@ class UnionANN(WorkedForecaster):
             return float(np.square(errors / (np.ptp(y) or 1.0)).sum())
 
         self.hidden_weights_, self.output_weights_ = min(trained_networks(), key=training_error)
-        return np.empty(0)
+        return np.full(self._order, np.nan)
 
     def _advance(self, state: Floats, y: Floats, X: Floats | None) -> tuple[Floats, Floats]:
-        values = np.concatenate([state, y])
+        joined = np.concatenate([state, y])
+        values = joined[np.count_nonzero(np.isnan(state)) :]
         forecasts = np.full(len(y), np.nan)
         if len(values) > self._order:
             inputs = _unions(self._fuzzify(values[:-1]), self._order)
             forecasts[-len(inputs) :] = self._defuzzify(self._layers(), inputs)
-        return forecasts, values[-self._order :].copy()
+        return forecasts, joined[-self._order :].copy()
 
     def _simulate(self, state: Floats, shocks: Floats, X: Floats | None) -> Floats:
         paths = np.empty_like(shocks)
@@ -235,3 +243,16 @@ def _unions(fuzzy: Floats, order: int) -> Floats:
     unions = np.empty((len(fuzzy) - order + 1, fuzzy.shape[1]))
     _network.unite(fuzzy, unions)
     return unions
+
+
+saved.declare(
+    UnionANN,
+    {
+        "centers_": saved.ascending(saved.floats("sets")),
+        "hidden_weights_": saved.floats("hidden", "sets+1"),
+        "output_weights_": saved.floats("sets", "hidden+1"),
+        "_order": saved.integer(1, MAX_LAG),
+        "_m": saved.number(above=1, at_most=MAX_FUZZINESS),
+    },
+    state=lambda model: saved.floats(model._order, finite=False),
+)

@@ -10,12 +10,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from fuzzyts import _saved as saved
 from fuzzyts._kernels import _tables
 from fuzzyts._typing import Floats
 from fuzzyts._validation import check_float
 from fuzzyts.models._intervals import IntervalsLike, partition_for
 from fuzzyts.models._partitions import DEFAULT_COUNT
-from fuzzyts.models._relations import RelationTableForecaster
+from fuzzyts.models._relations import RelationTableForecaster, saved_relations
 
 
 class Yu(RelationTableForecaster):
@@ -71,3 +72,6 @@ class Yu(RelationTableForecaster):
         self._relations = _tables.weigh_relations(sets, count, scheme, base)
         self._build_table()
         return np.full(1, np.nan)
+
+
+saved.declare(Yu, {"_relations": saved_relations("relations", 2)})

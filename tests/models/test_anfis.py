@@ -17,7 +17,8 @@ def test_the_first_solve_on_sunspots():
 
 
 @pytest.mark.parametrize(
-    ("lags", "n_sets", "n"), [([1], 3, 129), ([1, 2], 2, 221), ([1, 9], 3, 300), ([1, 2, 4], 2, 264)]
+    ("lags", "n_sets", "n"),
+    [([1], 3, 129), ([1, 2], 2, 221), ([1, 9], 3, 300), ([1, 2, 4], 2, 264)],
 )
 def test_training_against_the_twin(lags, n_sets, n):
     one_step, losses = twin.fit(SUNSPOTS[:n], lags, n_sets, 25)
@@ -56,7 +57,9 @@ def test_one_set_is_a_linear_autoregression():
 
 
 def test_rules_that_never_fire_need_no_ridge():
-    assert_allclose(ft.ANFIS(2, 3, ridge=0).fit([1, 5, 9] * 12).predict(3).mean, [1, 5, 9], atol=1e-4)
+    assert_allclose(
+        ft.ANFIS(2, 3, ridge=0).fit([1, 5, 9] * 12).predict(3).mean, [1, 5, 9], atol=1e-4
+    )
 
 
 def test_the_summary_gives_rules_in_the_units_of_the_series():

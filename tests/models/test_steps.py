@@ -41,7 +41,9 @@ def test_the_rows_are_the_models_own_forecasts(model):
 
 
 @pytest.mark.parametrize(
-    "model", [m for m in MODELS if not isinstance(m, ft.SongChissom | ft.Tsaur | ft.Hwang)], ids=repr
+    "model",
+    [m for m in MODELS if not isinstance(m, ft.SongChissom | ft.Tsaur | ft.Hwang)],
+    ids=repr,
 )
 def test_the_centroid_of_the_fuzzy_forecast_is_the_forecast(model):
     model.fit(TRAIN)

@@ -103,7 +103,12 @@ def test_each_simulated_value_is_its_forecast_plus_its_shock(name):
 
 @pytest.mark.parametrize(
     ("model", "expected"),
-    [(ft.Yu(), 75), (ft.Tsaur(), 75), (ft.Cheng(alpha=0.5), 73), (ft.SongChissom(order=2), 175 / 3)],
+    [
+        (ft.Yu(), 75),
+        (ft.Tsaur(), 75),
+        (ft.Cheng(alpha=0.5), 73),
+        (ft.SongChissom(order=2), 175 / 3),
+    ],
     ids=repr,
 )
 def test_a_value_outside_the_partition_forecasts_its_own_midpoint(model, expected):
@@ -118,7 +123,9 @@ def test_hwang_takes_a_change_past_its_intervals_as_the_outermost():
 
 def test_exponential_weights_do_not_overflow_on_a_long_series():
     y = np.append(np.tile([0.0, 10.0], 20_000), np.tile([0.0, 20.0], 200))
-    assert ft.Yu(ft.Intervals(-5, 10), base=2).fit(y).update(0).predict(1).mean == pytest.approx([20])
+    assert ft.Yu(ft.Intervals(-5, 10), base=2).fit(y).update(0).predict(1).mean == pytest.approx(
+        [20]
+    )
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,11 @@ def lagged(y, lags):
 
 def even_bells(p, n_sets, low, high):
     bells = np.empty((3, p, n_sets))
-    bells[0], bells[1], bells[2] = np.linspace(low, high, n_sets), (high - low) / (n_sets - 1) / 2, 2
+    bells[0], bells[1], bells[2] = (
+        np.linspace(low, high, n_sets),
+        (high - low) / (n_sets - 1) / 2,
+        2,
+    )
     return bells
 
 

@@ -61,4 +61,6 @@ def set_weights(centers, y, X, n_train, *, lags, weighting, shape, alpha_cut):
 
 def forecasts(centers, y, X, n_train, **settings):
     weights = set_weights(centers, y, X, n_train, **settings)
-    return np.where(weights.sum(axis=1) == 0, np.roll(y, min(settings["lags"])), weights @ centers[0])
+    return np.where(
+        weights.sum(axis=1) == 0, np.roll(y, min(settings["lags"])), weights @ centers[0]
+    )

@@ -125,7 +125,9 @@ def weighted(partition, y, n_train, weigh, alpha=1.0):
     forecasts = [np.nan]
     for last, key in zip(y[:-1], sets, strict=False):
         followers = np.array(table.get(key, [key]))
-        mean = np.average([midpoint(partition, s) for s in followers], weights=weigh(key, followers))
+        mean = np.average(
+            [midpoint(partition, s) for s in followers], weights=weigh(key, followers)
+        )
         forecasts.append(last + alpha * (mean - last))
     return np.array(forecasts)
 
