@@ -76,7 +76,7 @@ class FuzzyARMA(RelationTableForecaster):
     >>> import fuzzyts as ft
     >>> model = ft.FuzzyARMA(ft.Intervals(40, 10), ft.Intervals(-5, 5))
     >>> model.fit([43, 47, 45, 46, 53, 65, 57, 62, 51]).fitted_values_[1:4].round(2).tolist()
-    [45.0, 45.0, 45.0]
+    [45.0, 48.33, 48.33]
     """
 
     def __init__(
@@ -127,9 +127,8 @@ class FuzzyARMA(RelationTableForecaster):
 
     def _keys(self, y: Floats, sets: list[int]) -> list[Key]:
         errors = _first_stage_errors(self._ar_partition, self._ar_groups, y)
-        return list(
-            zip(sets, _tables.fuzzify(self._error_partition, errors).tolist(), strict=True)
-        )[:-1]
+        error_sets = _tables.fuzzify(self._error_partition, errors).tolist()
+        return [(sets[t], error_sets[t]) for t in range(len(y) - 1)]
 
     def _describe(self) -> str:
         rows = self._relations[0]
@@ -183,7 +182,7 @@ class FuzzyARMA(RelationTableForecaster):
         >>> import fuzzyts as ft
         >>> y = ft.datasets.load("sunspots")
         >>> ft.FuzzyARMA.search(y, 40, intervals=[5, 10], error_intervals=[3, 5])
-        FuzzyARMA(error_intervals=5, ar_intervals=10)
+        FuzzyARMA(intervals=5, error_intervals=3, ar_intervals=10)
         """
         values = as_vector(y, "y")
         cls()._require_length(values, 3)

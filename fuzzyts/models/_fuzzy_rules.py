@@ -87,7 +87,7 @@ class FuzzyRules(LaggedForecaster, WorkedForecaster):
     >>> y = ft.datasets.load("sunspots")
     >>> model = ft.FuzzyRules(order=2, weighting="probabilistic").fit(y[:221])
     >>> round(ft.metrics.rmse(y[221:288], model.one_step(y[221:288])), 1)
-    0.0
+    22.5
     """
 
     _uses_regressors = True
