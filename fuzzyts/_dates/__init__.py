@@ -6,7 +6,6 @@ which are UTC instants if a time zone goes with them, or else int64 step numbers
 
 from fuzzyts._dates._aliases import check_freq
 from fuzzyts._dates._frequency import Frequency
-from fuzzyts._dates._grid import grid_positions
 from fuzzyts._dates._inference import infer_frequency, shared_frequency
 
-__all__ = ["Frequency", "check_freq", "grid_positions", "infer_frequency", "shared_frequency"]
+__all__ = ["Frequency", "check_freq", "infer_frequency", "shared_frequency"]

@@ -18,11 +18,12 @@ _OTHER_ODDS = 1 / 400
 _SESSIONS = (0.05, 5.0)
 
 
-def open_weekdays(wall: Times, pairs: Ints) -> str:
+def open_weekdays(wall: Times, pairs: Ints, sparse: bool) -> str:
     """The weekdays that are open in the last year of dates, as "1111100".
 
     Row `pairs[i]` and the next are neighbours in a series. The weekdays with the fewest rows are
-    closed if that explains the dates better than one chance of absence for all days does.
+    closed if that explains the dates better than one chance of absence for all days does. In
+    `sparse` dates an absent row is a day without sales, so a slow day must not pass for closed.
     """
     recent = pairs[wall[pairs + 1] > wall[pairs + 1].max() - 365 * DAY]
     earlier, later = (days(wall[rows]).view(np.int64) + 3 for rows in (recent, recent + 1))
@@ -40,6 +41,8 @@ def open_weekdays(wall: Times, pairs: Ints) -> str:
         rows, absent = seen[others].sum(), skipped[others].sum()
         if rows == 0 or shares[closed].max() > rows / (rows + absent) / 3:
             continue
+        if seen[closed].sum() > rows * (0.01 if sparse else 0.1):
+            break
         weekdays = tuple(closed.tolist())
         odds[weekdays] = (
             _log_evidence(rows, absent)

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import functools
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from fuzzyts import _saved as saved
 from fuzzyts._dates import _calendar as calendar
 from fuzzyts._dates import _offsets
 from fuzzyts._dates._calendar import DAY, days, months, time_of_day
 from fuzzyts._dates._digits import from_digits, to_digits
-from fuzzyts._dates._zones import to_intended_wall, to_utc, to_wall
+from fuzzyts._dates._zones import saved_zone, to_intended_wall, to_utc, to_wall
 from fuzzyts._typing import Ints, Mask, Times
 
 SECOND = 10**9
@@ -228,3 +230,35 @@ def _require_range(ticks: Any) -> None:
             "the next dates lie past the last one that their type can hold: "
             "forecast fewer steps, or store the dates in a coarser unit, such as seconds"
         )
+
+
+def _check_saved(frequency: Frequency) -> None:
+    kind, weekmask = frequency.kind, frequency.weekmask
+    saved.require((kind == "offset") == (frequency.offset is not None), "lacks its offset")
+    saved.require(kind == "offset" or -2 <= frequency.anchor <= 127, "has a wrong anchor")
+    saved.require(re.fullmatch("[01]{7}", weekmask) and "1" in weekmask, "has no days in its week")
+    saved.require(kind == "clock" or frequency.step < 2**31, "has too long a step")
+    if frequency.offset is not None:
+        try:
+            _offsets.read_offset(frequency.offset)
+        except ValueError:
+            raise saved.MisfitError("has an offset that pandas does not know") from None
+
+
+saved.declare(
+    Frequency,
+    {
+        "kind": saved.choice("clock", "day", "week", "half-month", "month", "trading", "offset"),
+        "step": saved.integer(1, 2**63 - 1),
+        "anchor": saved.integer(-(2**62), 2**62),
+        "weekmask": saved.instance(str),
+        "slots": saved.many(tuple, "slots*", saved.integer(0, DAY_LENGTH)),
+        "holidays": saved.many(tuple, "holidays*", saved.integer(-(2**31), 2**31)),
+        "zone": saved.or_none(saved_zone),
+        "offset": saved.or_none(saved.instance(str)),
+        # Only frames have integers that spell dates.
+        "digits": saved.integer(0, 0),
+    },
+    optional=["offset", "digits"],
+    check=_check_saved,
+)

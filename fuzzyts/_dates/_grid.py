@@ -156,16 +156,3 @@ def _pair(times: Times, row: int, zone: str | None) -> list[str]:
     pair = to_wall(times[row : row + 2], zone)
     texts = np.datetime_as_string(pair, "auto") if pair.dtype.kind == "M" else pair
     return [str(text) for text in texts]
-
-
-too_many_exceptions = _too_many
-
-
-def grid_positions(
-    frequency: Frequency, times: Times, missing: str, name: str = "y"
-) -> Ints | None:
-    """The step number of each time of one series, from 0, or None if they are consecutive."""
-    steps, flaws = find_steps(frequency, times, np.array([0, len(times)]), missing)
-    if flaws:
-        raise ValueError(explain_dates(flaws[0], frequency, times, name))
-    return None if steps is None else np.cumsum(steps) - steps

@@ -159,7 +159,7 @@ def _by_calendar(wall: Times, pairs: Ints, zone: str | None, sparse: bool) -> Fr
         if by_month or (np.any(distances % step) and np.mean(apart > 0) >= _MOST and on_one_day):
             return Frequency("month", int(_usual(apart, sparse)), _month_anchor(wall), zone=zone)
     if step == 1:
-        return _daily(open_weekdays(wall, pairs), zone)
+        return _daily(open_weekdays(wall, pairs, sparse), zone)
     divisor = int(np.gcd.reduce(distances))
     if divisor == step or (sparse and divisor > 1):
         return Frequency("day", divisor, zone=zone)
@@ -175,7 +175,7 @@ def _by_calendar(wall: Times, pairs: Ints, zone: str | None, sparse: bool) -> Fr
     if not sparse and _mostly(distances, step):
         return Frequency("day", step, zone=zone)
     # Such as deliveries on each Monday, Wednesday and Friday.
-    weekmask = open_weekdays(wall, pairs)
+    weekmask = open_weekdays(wall, pairs, sparse)
     return _daily(weekmask, zone) if sparse or (step < 7 and weekmask != EVERY_DAY) else None
 
 
@@ -210,7 +210,7 @@ def _trading_hours(wall: Times, pairs: Ints, step: int, zone: str | None) -> Fre
     overnight = pairs[days(wall[pairs + 1]) > days(wall[pairs])]
     if len(overnight) < 2 or len(slots) < 2 or np.mean(counts) < _MOST * counts.max():
         return None
-    weekmask = open_weekdays(wall, overnight)
+    weekmask = open_weekdays(wall, overnight, sparse=False)
     nights = len(slots) * step < DAY_LENGTH
     if counts.min() < 2 or not (nights or "0" in weekmask):
         return None

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fuzzyts import _saved as saved
 from fuzzyts._dates import _calendar as civil
 from fuzzyts._dates import _offsets
 from fuzzyts._dates._distinct import distinct, may_repeat
@@ -47,6 +48,11 @@ class Calendar:
         return self if observed is self.observed else replace(self, observed=observed)
 
 
+_COUNTS = saved.or_none(saved.ints("rows", low=-(2**62), high=2**62))
+saved.declare(
+    Calendar,
+    {"slots": _COUNTS, "seconds": _COUNTS, "step_seconds": saved.number(), "observed": saved.or_none(saved.bools("rows"))},
+)
 UNDATED = Calendar()
 
 

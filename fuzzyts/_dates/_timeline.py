@@ -9,14 +9,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fuzzyts import _saved as saved
 from fuzzyts._dates._aliases import declared_frequency
 from fuzzyts._dates._frequency import Frequency
-from fuzzyts._dates._grid import check_order
+from fuzzyts._dates._grid import NO_TIME, check_order
 from fuzzyts._dates._inference import infer_frequency
 from fuzzyts._dates._places import Calendar, calendar_of
 from fuzzyts._dates._text import parse_iso
-from fuzzyts._dates._zone_names import zone_name as zone_name
-from fuzzyts._dates._zones import to_wall
+from fuzzyts._dates._zone_names import zone_name
+from fuzzyts._dates._zones import saved_zone, to_wall
 from fuzzyts._optional import import_optional
 from fuzzyts._typing import Ints, Mask, Times
 
@@ -95,6 +96,20 @@ class Timeline(NamedTuple):
 
     def last_time(self) -> Times:
         return np.array([self.last]).view(self.dtype)
+
+
+saved.declare(
+    Timeline,
+    {
+        "frequency": saved.instance(Frequency),
+        "dtype": saved.choice(*(f"datetime64[{unit}]" for unit in ("s", "ms", "us", "ns"))),
+        "last": saved.integer(NO_TIME + 1, 2**63 - 1),
+        "recent": saved.ints("history", low=NO_TIME + 1),
+        "zone": saved.or_none(saved_zone),
+        "period": saved.or_none(saved.instance(str)),
+        "name": saved.or_none(saved.instance(str)),
+    },
+)
 
 
 def start_timeline(dates: Dates, missing: str, freq: Any = None) -> Timeline | None:

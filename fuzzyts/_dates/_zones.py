@@ -5,9 +5,11 @@ from __future__ import annotations
 import functools
 import re
 from datetime import datetime, timedelta, timezone, tzinfo
+from typing import Any
 
 import numpy as np
 
+from fuzzyts import _saved as saved
 from fuzzyts._typing import Times
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=timezone(timedelta(0)))
@@ -89,3 +91,12 @@ def zone_rules(zone: str) -> tzinfo:
             f"the time zone {zone!r} is unknown: convert the dates to a zone such as "
             "'Europe/Paris' or 'UTC', or install the tzdata package"
         ) from None
+
+
+def saved_zone(value: Any, sizes: saved.Sizes) -> None:
+    """Checks a zone in a model file. pandas would take any other name for the path of a file."""
+    saved.instance(str)(value, sizes)
+    try:
+        zone_rules(value)
+    except ValueError:
+        raise saved.MisfitError(f"is {value!r:.60}, which is no time zone in the tzdata here") from None

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzyts._dates import Frequency
 from fuzzyts._dates._grid import GAP_CURE
 from fuzzyts._dates._places import UNDATED, Calendar
 from fuzzyts._dates._timeline import Timeline, read_dates, start_timeline
@@ -67,14 +66,6 @@ def read_series(y: Any, X: Any, missing: str, freq: Any = None) -> Observations:
     values, X = _read_values(y, X, "y", missing)
     block, given = open_one(values, X, dates.times, timeline.frequency, missing, "y")
     return Observations(block.y, block.X, block.times, given, timeline)
-
-
-def read_dated(
-    y: Any, X: Any, missing: str, *, frequency: Frequency, times: Times, name: str = "y"
-) -> Observations:
-    """A series from its start, whose times and frequency are known."""
-    block, given = open_one(*_read_values(y, X, name, missing), times, frequency, missing, name)
-    return Observations(block.y, block.X, block.times, given)
 
 
 def read_continuation(

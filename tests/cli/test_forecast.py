@@ -282,11 +282,15 @@ def test_flawed_bounds_and_holidays(run, flags, code, message):
     assert message in outcome.err
 
 
-def test_unsound_forecasts_get_one_warning_with_their_names(run):
-    growth = {"calm": 1.0, "a": 1.9, "b": 2.0}
-    rows = [(name, t, rate**t + t % 2) for name, rate in growth.items() for t in range(12)]
-    flags = "forecast -H 30 --id 1 --model recurrent --set optimizer=lm --set p=1 --set q=0"
-    outcome = run(flags, stdin=write([("id", "t", "y"), *rows]))
+class Doubtful(ft.Naive):
+    def _doubts(self, state, h, X, calendar):
+        return ["It is high."] * bool(self._history[-1] > 5)
+
+
+def test_unsound_forecasts_get_one_warning_with_their_names(run, monkeypatch):
+    monkeypatch.setitem(MODELS, "naive", Doubtful)
+    rows = [(name, t, y) for name, y in {"calm": 1, "a": 6, "b": 7}.items() for t in range(3)]
+    outcome = run("forecast --id 1 --model naive", stdin=write([("id", "t", "y"), *rows]))
     assert "" not in outcome.column("mean")
     assert outcome.err.count("warning") == 1
-    assert "may be unsound for series 'a', 'b'. For 'a': " in outcome.err
+    assert "may be unsound for series 'a', 'b'. For 'a': It is high." in outcome.err

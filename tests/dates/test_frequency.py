@@ -10,8 +10,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
-from fuzzyts._dates import grid_positions, infer_frequency
+from fuzzyts._dates import infer_frequency
 from fuzzyts._dates._zones import to_utc, to_wall
+from fuzzyts.models._assembly import open_one
+
+
+def grid_positions(frequency, times, missing):
+    return open_one(np.ones(len(times)), None, times, frequency, missing, "y")[1]
 
 
 def dates(*texts):

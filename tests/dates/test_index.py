@@ -10,7 +10,7 @@ from dateutil import tz
 from numpy.testing import assert_array_equal
 
 import fuzzyts as ft
-from fuzzyts._dates._timeline import zone_name
+from fuzzyts._dates._zone_names import zone_name
 
 SEASONS = {
     "100ms": 600, "s": 60, "10s": 6, "min": 1440, "15min": 96, "7min": 1, "h": 24, "6h": 4,

@@ -61,3 +61,9 @@ def test_the_times_of_single_events_are_no_sparse_series():
     seconds = np.random.default_rng(0).integers(1, 9000, 50).cumsum()
     with pytest.raises(ValueError, match="no regular frequency"):
         infer_frequency(seconds.astype("M8[s]"), missing="zero")
+
+
+def test_a_day_with_few_sales_is_not_closed():
+    days = pd.date_range("2024-01-01", periods=364)
+    sold = days[(days.weekday < 6) | (days.day < 6)]
+    assert str(frequency_of(sold, "zero")) == "daily"
