@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-from fuzzyts.combine._auto import AutoFuzzy
+from fuzzyts.auto._forecaster import AutoFuzzy
 from fuzzyts.models._base import Forecaster
 from fuzzyts.models._chen import Chen
 from fuzzyts.models._fuzzy_arma import FuzzyARMA

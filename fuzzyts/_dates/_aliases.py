@@ -92,6 +92,7 @@ def declared_frequency(dates: Any) -> Any:
     return None if (of_periods and offset.freqstr == "D") or not _by_offset(offset) else offset
 
 
+@functools.lru_cache(maxsize=64)
 def _by_name(name: str) -> Frequency | None:
     if parts := _NAME.fullmatch(name):
         unit, count = _UNITS.get(parts[2] or parts[3] or parts[4]), int(parts[1] or 1)

@@ -10,10 +10,12 @@ from fuzzyts._dates._calendar import DAY, days
 from fuzzyts._typing import Ints, Times
 
 EVERY_DAY = "1111111"
-# The odds, before any date is seen, that just these weekdays are closed. In a series without other
-# gaps, it then takes one weekend, two Sundays, or three of any other day.
-_PRIOR_ODDS = {(5, 6): 1 / 2, (6,): 1 / 25}
-_OTHER_ODDS = 1 / 400
+_WEEKDAYS = np.arange(7)[:, None]
+# The odds, before any date is seen, that some weekdays are closed. In a series without other gaps,
+# it then takes one weekend, two Sundays, or three of any other day.
+_SUNDAY_ODDS, _OTHER_DAY_ODDS, _FURTHER_DAY_ODDS = 1 / 25, 1 / 400, 1 / 5
+# So many absent days may be holidays, even in a short series.
+_HOLIDAYS = 2
 # A closed day may have an extra session now and then: its share of rows is Beta(0.05, 5).
 _SESSIONS = (0.05, 5.0)
 
@@ -29,30 +31,34 @@ def open_weekdays(wall: Times, pairs: Ints, sparse: bool) -> str:
     earlier, later = (days(wall[rows]).view(np.int64) + 3 for rows in (recent, recent + 1))
     if (later - earlier).max() <= 1:
         return EVERY_DAY
-    seen = np.bincount(later % 7, minlength=7)
     # Whole weeks without rows are a holiday or a hole, and say nothing about any one weekday.
-    skipped = ((np.arange(7)[:, None] - earlier - 1) % 7 < (later - earlier - 1) % 7).sum(axis=1)
+    passed = (_WEEKDAYS - earlier - 1) % 7 < (later - earlier - 1) % 7
+    seen, skipped = np.bincount(later % 7, minlength=7).tolist(), passed.sum(axis=1).tolist()
     # A weekday that the dates never pass counts as open.
-    shares = np.divide(seen, seen + skipped, out=np.ones(7), where=seen + skipped > 0)
-    rarest = np.argsort(shares, kind="stable")
-    odds: dict[tuple[int, ...], float] = {(): _log_evidence(seen.sum(), skipped.sum())}
-    for count in range(1, 7):
-        closed, others = np.sort(rarest[:count]), rarest[count:]
-        rows, absent = seen[others].sum(), skipped[others].sum()
-        if rows == 0 or shares[closed].max() > rows / (rows + absent) / 3:
-            continue
-        if seen[closed].sum() > rows * (0.01 if sparse else 0.1):
+    shares = [n / (n + k) if k else 1.0 for n, k in zip(seen, skipped, strict=True)]
+    rarest = sorted(range(7), key=shares.__getitem__)
+
+    rows, absent, sessions, closures = sum(seen), sum(skipped), 0, 0
+    best, n_closed = _log_evidence(rows, absent), 0
+    for count, day in enumerate(rarest[:6], 1):
+        rows, absent = rows - seen[day], absent - skipped[day]
+        sessions, closures = sessions + seen[day], closures + skipped[day]
+        if sessions > rows * (0.01 if sparse else 0.1) or 3 * shares[day] > rows / (rows + absent):
             break
-        weekdays = tuple(closed.tolist())
-        odds[weekdays] = (
-            _log_evidence(rows, absent)
-            + _log_evidence(seen[closed].sum(), skipped[closed].sum(), *_SESSIONS)
-            + math.log(_PRIOR_ODDS.get(weekdays, _OTHER_ODDS))
-            # A day that is wrongly closed gets no forecast, so sparse dates need more evidence.
-            - 10 * absent / (rows + absent)
-        )
-    best = max(odds, key=odds.__getitem__)
-    return "".join("0" if day in best else "1" for day in range(7))
+        odds = _log_evidence(rows, absent) + _log_evidence(sessions, closures, *_SESSIONS)
+        # A day that is wrongly closed gets no forecast, so sparse dates need more evidence.
+        odds -= 10 * max(absent - _HOLIDAYS * (not sparse), 0) / (rows + absent)
+        if (odds := odds + _log_prior(set(rarest[:count]))) > best:
+            best, n_closed = odds, count
+    return "".join("0" if day in rarest[:n_closed] else "1" for day in range(7))
+
+
+def _log_prior(closed: set[int]) -> float:
+    weekend = {5, 6} if closed >= {5, 6} else closed & {6}
+    odds = _SUNDAY_ODDS if weekend == {6} else 1.0
+    if others := len(closed - weekend):
+        odds *= _OTHER_DAY_ODDS * _FURTHER_DAY_ODDS ** (others - 1)
+    return math.log(odds)
 
 
 def _log_evidence(seen: float, skipped: float, a: float = 1.0, b: float = 1.0) -> float:

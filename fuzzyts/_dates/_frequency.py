@@ -199,7 +199,7 @@ class Frequency(NamedTuple):
     def _trading_steps(self, earlier: Times, later: Times, across_holidays: bool) -> Ints:
         first, second = days(earlier), days(later)
         skipped = np.busday_count(first + DAY, second, busdaycal=self._open_days())
-        within_day = self._slot(later) - self._slot(earlier)
+        within_day = self._slot(later) - self._slot(earlier) if self.slots else 0
         across_days = (skipped + 1) * (len(self.slots) or 1) + within_day
         if across_holidays:
             across_days = np.where(skipped > LONGEST_HOLIDAY, across_days, 1)

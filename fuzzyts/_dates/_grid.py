@@ -54,8 +54,9 @@ def find_steps(
         rows[offsets[1:] - 1] = False
         return rows
 
-    if frequency.is_trading and missing != "drop":
-        exceptions = frequency.exceptions(earlier, later)
+    checks_days = frequency.is_trading and missing != "drop"
+    exceptions = frequency.exceptions(earlier, later) if checks_days else ()
+    if any(flagged.any() for flagged in exceptions):
         skips, extras = (count_rows(in_rows(flagged), offsets) for flagged in exceptions)
         n_steps = np.diff(offsets) - 1
         # With zeros, a day without a row is no holiday but a day without sales.

@@ -221,8 +221,10 @@ def _trading_hours(wall: Times, pairs: Ints, step: int, zone: str | None) -> Fre
 
 
 def _month_anchor(wall: Times) -> int:
-    day, month = days(wall), months(wall)
     numbers = calendar.day_of_month(wall)
+    if numbers.min() == numbers.max() < 28:
+        return int(numbers[0])
+    day, month = days(wall), months(wall)
     nth_weekday = calendar.NTH_WEEKDAY + min(numbers[-1] - 1, 27) // 7 * 7 + weekday(wall)[-1]
     rules = [calendar.MONTH_END, int(numbers.max()), int(np.bincount(numbers).argmax())]
     rules += [calendar.FIRST_WEEKDAY, calendar.LAST_WEEKDAY, int(nth_weekday)]

@@ -51,7 +51,12 @@ class Calendar:
 _COUNTS = saved.or_none(saved.ints("rows", low=-(2**62), high=2**62))
 saved.declare(
     Calendar,
-    {"slots": _COUNTS, "seconds": _COUNTS, "step_seconds": saved.number(), "observed": saved.or_none(saved.bools("rows"))},
+    {
+        "slots": _COUNTS,
+        "seconds": _COUNTS,
+        "step_seconds": saved.number(),
+        "observed": saved.or_none(saved.bools("rows")),
+    },
 )
 UNDATED = Calendar()
 

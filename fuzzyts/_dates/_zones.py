@@ -99,4 +99,6 @@ def saved_zone(value: Any, sizes: saved.Sizes) -> None:
     try:
         zone_rules(value)
     except ValueError:
-        raise saved.MisfitError(f"is {value!r:.60}, which is no time zone in the tzdata here") from None
+        raise saved.MisfitError(
+            f"is {value!r:.60}, which is no time zone in the tzdata here"
+        ) from None
