@@ -36,7 +36,7 @@ def open_weekdays(wall: Times, pairs: Ints, sparse: bool) -> str:
     seen, skipped = np.bincount(later % 7, minlength=7).tolist(), passed.sum(axis=1).tolist()
     # A weekday that the dates never pass counts as open.
     shares = [n / (n + k) if k else 1.0 for n, k in zip(seen, skipped, strict=True)]
-    rarest = sorted(range(7), key=shares.__getitem__)
+    rarest = sorted(range(7), key=lambda day: (shares[day], -day))
 
     rows, absent, sessions, closures = sum(seen), sum(skipped), 0, 0
     best, n_closed = _log_evidence(rows, absent), 0

@@ -207,7 +207,7 @@ def test_a_plot_without_matplotlib_names_the_extra(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
     outcome = run("forecast --plot a.png", stdin=MONTHLY)
     assert outcome.code == 1
-    assert 'pip install "fuzzyts[cli]"' in outcome.err
+    assert "pip install babel matplotlib" in outcome.err
 
 
 def test_zeros_stand_for_absent_days_and_empty_cells(run):

@@ -67,3 +67,9 @@ def test_a_day_with_few_sales_is_not_closed():
     days = pd.date_range("2024-01-01", periods=364)
     sold = days[(days.weekday < 6) | (days.day < 6)]
     assert str(frequency_of(sold, "zero")) == "daily"
+
+
+@pytest.mark.parametrize("holiday", range(1, 8))
+def test_one_holiday_in_a_short_series_closes_no_weekday(holiday):
+    frequency = frequency_of(pd.bdate_range("2024-03-25", periods=9).delete(holiday))
+    assert (frequency.kind, frequency.weekmask) == ("trading", "1111100")
