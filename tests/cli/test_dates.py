@@ -190,5 +190,5 @@ def test_unknown_dates_stop_the_run_until_a_flag_explains_them():
 def test_only_other_languages_need_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "babel", None)
     assert times(dated(["Sept 2020", "Oct 2020"])) == ["2020-09-01", "2020-10-01"]
-    with pytest.raises(ValueError, match=r"line 3: 'Okt 2020' .*fuzzyts\[cli\]"):
+    with pytest.raises(ValueError, match=r"line 3: 'Okt 2020' .*pip install babel"):
         dated(["Sep 2020", "Okt 2020"])
