@@ -1,6 +1,6 @@
 """Dates, gaps and values become series with a row for each step, by whichever way they came in.
 
-`fit`, frames and the command line all go through here: `open_gaps` checks the series and gives
+`fit`, frames and the command line all go through here: `open_in_parts` checks the series and gives
 each absent date a row of NaN, and `close_gaps_of` makes of that what a model gets to see. The work
 is done on flat arrays, for many series at once, and series that are sound are not copied.
 """
@@ -56,18 +56,6 @@ class Block(NamedTuple):
         return Block(self.y[rows], X, self.times[rows], offsets)
 
 
-def open_gaps(
-    block: Block, frequency: Frequency, missing: str, name: str = "y"
-) -> tuple[Block, dict[int, str]]:
-    """The same series with a row of NaN for each absent date, unless those are to be dropped.
-
-    A bad series loses its rows, and gets a cause.
-    """
-    steps, flaws = _inspect(block, frequency, missing)
-    causes = {i: explain(flaws[i], block, frequency, missing, name) for i in sorted(flaws)}
-    return _open(block, frequency, steps)[0], causes
-
-
 def open_in_parts(
     block: Block,
     frequency: Frequency,
@@ -75,9 +63,11 @@ def open_in_parts(
     name: str = "y",
     wording: Callable[[Flaw], str] | None = None,
 ) -> Iterator[tuple[int, Block, dict[int, str]]]:
-    """`open_gaps` in bounded memory: each part's first series, the part, and its causes.
+    """The series with a row of NaN for each absent date, unless those are to be dropped.
 
-    The causes are numbered within the part. `wording` may word them in the caller's terms.
+    They come in parts, to bound the memory: each part's first series, the part, and the causes. A
+    bad series loses its rows, and gets a cause under its number within the part. `wording` may put
+    the causes in the caller's terms.
     """
     steps, flaws = _inspect(block, frequency, missing)
     wording = wording or functools.partial(
@@ -96,7 +86,7 @@ def open_in_parts(
 def open_one(
     y: Floats, X: Floats | None, times: Times, frequency: Frequency, missing: str, name: str
 ) -> tuple[Block, Ints | None]:
-    """`open_gaps` for one series whose values are checked, and the new place of each old row."""
+    """One series whose values are checked, opened, and the new place of each of its old rows."""
     block = Block(y, X, times, np.array([0, len(y)]))
     steps, flaws = find_steps(frequency, times, block.offsets, missing)
     if flaws:

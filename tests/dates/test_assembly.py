@@ -7,9 +7,14 @@ from numpy.testing import assert_array_equal
 
 from fuzzyts._dates import Frequency, shared_frequency
 from fuzzyts.models import _assembly
-from fuzzyts.models._assembly import Block, close_gaps_of, open_gaps, open_in_parts, steps_ahead
+from fuzzyts.models._assembly import Block, close_gaps_of, open_in_parts, steps_ahead
 
 DAILY = Frequency("day")
+
+
+def open_gaps(block, frequency, missing):
+    [(_, opened, causes)] = open_in_parts(block, frequency, missing)
+    return opened, causes
 
 
 def join(frames):
@@ -64,7 +69,8 @@ def test_sound_series_are_not_copied():
     block = join([sound(), sound(0), sound(600), sound(1)])
     opened, causes = open_gaps(block, DAILY, "fill")
     assert not causes
-    assert close_gaps_of(opened, DAILY, None, "fill")[0] is block
+    closed = close_gaps_of(opened, DAILY, None, "fill")[0]
+    assert all(map(np.shares_memory, closed[:3], block[:3]))
 
 
 @pytest.mark.parametrize(
