@@ -5,18 +5,14 @@ from __future__ import annotations
 from argparse import Namespace
 from collections.abc import Callable
 
+import numpy as np
+
 from fuzzyts._cli._output import name_cell, say
 from fuzzyts._cli._reader import ReadOptions, read_table
 from fuzzyts._cli._reader._decoding import read_bytes
 from fuzzyts._cli._series import Collection
-from fuzzyts._frames._batch import FAILURES_SHOWN
-from fuzzyts._threads import thread_map
-from fuzzyts._validation import as_thread_count
+from fuzzyts._frames._batch import FAILURES_SHOWN, PYTHON_BLOCK_ROWS, Batch, Policy
 from fuzzyts.models._assembly import Block
-
-# A block is large enough to spread the cost of a NumPy call, and small enough to even out threads.
-_LARGEST_BLOCK = 256
-_BLOCKS_PER_THREAD = 16
 
 
 def read_collection(arguments: Namespace) -> Collection:
@@ -53,24 +49,19 @@ def for_each_block(
 
     The series that fail are reported, and it is an error if they all fail.
     """
-    names, n_threads = collection.names, as_thread_count(arguments.jobs)
-    size = min(max(len(names) // (_BLOCKS_PER_THREAD * n_threads), 1), _LARGEST_BLOCK)
+    batch = Batch(collection.names, Policy(arguments.on_error, arguments.jobs, progress=False))
 
-    def run(start: int) -> list[str]:
-        failures = []
-        for first, block, causes in collection.opened(start, min(start + size, len(names))):
+    def run(series: range) -> None:
+        for first, block, causes in collection.opened(series.start, series.stop):
             work(first, block, causes)
-            for series, cause in sorted(causes.items()):
-                prefix = f"series {names[first + series]!r} failed: " * collection.named
-                failures.append(prefix + cause)
-            if failures and (arguments.on_error == "raise" or not collection.named):
-                raise ValueError(failures[0])
-        return failures
+            if causes and not collection.named:
+                raise ValueError(causes[0])
+            batch.fail({first + i: cause for i, cause in causes.items()})
 
-    blocks = thread_map(run, range(0, len(names), size), n_threads)
-    failures = [failure for block in blocks for failure in block]
-    warn_of(failures)
-    if len(failures) == len(names):
+    batch.map_blocks(run, np.diff(collection.block.offsets), PYTHON_BLOCK_ROWS)
+    failures = batch.failures()
+    warn_of([f"series {name!r} failed: {cause}" for name, cause in failures.items()])
+    if len(failures) == len(collection.names):
         raise ValueError("every series failed")
 
 
