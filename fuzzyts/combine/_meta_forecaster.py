@@ -169,7 +169,7 @@ class MetaForecaster(DatedForecaster):
         return self._recover_start()
 
     def _recover_start(self) -> State:
-        return tuple(model._start for model in self.models_)
+        return tuple([model._start for model in self.models_])
 
     def _fit_models(
         self, models: Sequence[Forecaster], rows: Rows, n_threads: int

@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 
 from fuzzyts._estimator import clone
+from fuzzyts._limits import MAX_HORIZON
 from fuzzyts._optional import import_optional
 from fuzzyts._typing import Floats, Ints
+from fuzzyts._validation import check_int
+from fuzzyts.integrations._levels import predict_at_levels
 from fuzzyts.models._base import Forecaster
 from fuzzyts.models._checks import check_forecaster
-from fuzzyts.models._forecast import Forecast
 from fuzzyts.models._naive import Naive
 from fuzzyts.models._recurrent import RecurrentFuzzyFunctions
 
@@ -26,12 +28,20 @@ __all__ = ["SktimeForecaster"]
 
 
 class SktimeForecaster(BaseForecaster):  # type: ignore[misc]
-    """Any fuzzyts forecaster inside sktime.
+    """Run a fuzzyts forecaster inside sktime.
+
+    It works in sktime's pipelines, tuners and evaluation, and gives intervals and quantiles. The
+    dates of the series reach the model, so it finds its season as it does outside sktime.
 
     Parameters
     ----------
-    model : fuzzyts.Forecaster
-        Left as it is: a copy is fitted, and kept as ``model_``.
+    model : Forecaster
+        The model. It is left as it is, and its parameters have the prefix ``model__``.
+
+    Attributes
+    ----------
+    model_ : Forecaster
+        The fitted copy of `model`.
 
     Examples
     --------
@@ -87,8 +97,8 @@ class SktimeForecaster(BaseForecaster):  # type: ignore[misc]
         return self
 
     def _predict(self, fh: Any, X: pd.DataFrame | None) -> pd.Series:
-        steps = self._steps(fh)
-        ahead: Floats = self._ahead(steps, X).mean if steps.max() > 0 else np.empty(0)
+        steps = self._steps(fh, X)
+        ahead: Floats = self._ahead(steps, X, [])[0] if steps.max() > 0 else np.empty(0)
         # The first item stands for every step before the series began.
         path = np.concatenate([[np.nan], self._one_step, ahead])
         return pd.Series(
@@ -100,38 +110,72 @@ class SktimeForecaster(BaseForecaster):  # type: ignore[misc]
     def _predict_interval(
         self, fh: Any, X: pd.DataFrame | None, coverage: list[float]
     ) -> pd.DataFrame:
-        steps = self._steps(fh)
-        levels = [100 * share for share in coverage]
-        # sktime asks for the median as an interval that covers nothing, and ours start at 1%.
-        forecast = self._ahead(steps, X, [max(level, 1) for level in levels])
-        bounds = [
-            side[level] if level >= 1 else forecast.mean + level * (side[1] - forecast.mean)
-            for level in levels
-            for side in (forecast.lower, forecast.upper)
-        ]
+        steps = self._steps(fh, X)
+        _, lower, upper = self._ahead(steps, X, [100 * share for share in coverage])
+        bounds = [bound for pair in zip(lower, upper, strict=True) for bound in pair]
         return pd.DataFrame(
             np.column_stack(bounds)[steps - 1],
             index=fh.to_absolute_index(self.cutoff),
             columns=self._get_columns(method="predict_interval", coverage=coverage),
         )
 
-    def _steps(self, fh: Any) -> Ints:
-        return np.asarray(fh.to_relative(self.cutoff), dtype=np.int64)
+    def _steps(self, fh: Any, X: pd.DataFrame | None) -> Ints:
+        """How many of the model's steps each time of `fh` lies past the cutoff.
+
+        Dates are matched one by one, since sktime also counts those that the series never has.
+        """
+        timeline, seen = self.model_._timeline, self._seen_y.index
+        if timeline is None:
+            return np.asarray(fh.to_relative(self.cutoff), dtype=np.int64)
+        wanted = fh.to_absolute_index(self.cutoff)
+        if (future := self._future(X)) is not None:
+            ahead = future.index
+        else:
+            count = len(wanted)
+            while (ahead := timeline.to_index(timeline.next_times(count)))[-1] < wanted.max():
+                count = check_int(2 * count, "twice the steps to the end of fh", 1, 2 * MAX_HORIZON)
+        rows: Ints = seen.get_indexer(wanted)
+        later = ahead.get_indexer(wanted)
+        if (unknown := (rows < 0) & (later < 0) & (wanted >= seen[0])).any():
+            lacking = "the dates of y skip" if future is None else "y and X have no row for"
+            raise ValueError(
+                f"fh asks for {wanted[unknown.argmax()]}, which {lacking}: pass the dates that you "
+                "want, as ForecastingHorizon(dates, is_relative=False)"
+            )
+        return np.where(later < 0, rows + 1 - len(seen), later + 1)
+
+    def _future(self, X: pd.DataFrame | None) -> pd.DataFrame | None:
+        return None if X is None or self._seen_X is None else X[X.index > self.cutoff[0]]
 
     def _ahead(
-        self, steps: Ints, X: pd.DataFrame | None, level: list[float] | None = None
-    ) -> Forecast:
+        self, steps: Ints, X: pd.DataFrame | None, levels: list[float]
+    ) -> tuple[Floats, list[Floats], list[Floats]]:
         """Every step up to the furthest of `steps`, which may have holes."""
         h = int(steps.max())
-        if X is None or self._seen_X is None:
-            return self.model_.predict(h, None, level)
-        future = X[X.index > self.cutoff[0]].iloc[:h]
-        _require_consecutive(self.cutoff.append(future.index), "X")
-        return self.model_.predict(h, future, level)
+        if (future := self._future(X)) is not None:
+            future = future.iloc[:h]
+            _require_consecutive(self.cutoff.append(future.index), "X")
+        return predict_at_levels(self.model_, h, future, levels)
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
-        """The models on which sktime runs its checks: one without regressors and one with."""
+        """Give the arguments with which sktime runs its checks.
+
+        Parameters
+        ----------
+        parameter_set : str, default="default"
+            Not used: there is only one set.
+
+        Returns
+        -------
+        list of dict
+            A model without regressors, and one with.
+
+        Examples
+        --------
+        >>> SktimeForecaster.get_test_params()[0]
+        {'model': Naive()}
+        """
         recurrent = RecurrentFuzzyFunctions(p=1, q=0, n_clusters=1, optimizer="lm")
         return [{"model": Naive()}, {"model": recurrent}]
 

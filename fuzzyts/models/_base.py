@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import warnings
 from abc import ABC, abstractmethod
@@ -31,6 +32,7 @@ from fuzzyts.models._bounds import (
     quantile_bounds,
     settle_bounds,
 )
+from fuzzyts.models._explosion import describe_explosion, stays_near
 from fuzzyts.models._forecast import Forecast
 from fuzzyts.models._held_out import held_out_errors, seeded_template
 from fuzzyts.models._missing import MISSING_CHOICES, close_gaps, spread
@@ -275,6 +277,8 @@ class Forecaster(Estimator, saved.Pickled, ABC):
         """The next `h` values. It issues no warning, so any thread may call it."""
         mean = self._require_finite(self._extend_dated(self._state, h, X, calendar))
         doubts = self._doubts(self._state, h, X, calendar)
+        if self._may_explode and not stays_near(mean, self._history):
+            doubts = [*doubts, *self._explosion_doubts(mean)]
         if not levels:
             return Prediction(mean, (), (), doubts)
         with np.errstate(all="ignore"):
@@ -306,6 +310,19 @@ class Forecaster(Estimator, saved.Pickled, ABC):
         # All at once, so that an error or Ctrl-C changes nothing.
         vars(self).update(changes)
         return self
+
+    def _replay_values(self, y: Floats, X: Floats | None) -> tuple[Self, Floats]:
+        """A copy whose history is `y` alone, not refitted, and its one-step forecasts of `y`."""
+        rows = treat_gaps(y, X, UNDATED, self._missing, np.nan, None)
+        values, regressors, calendar = rows.closed()
+        self._require_length(values, 1)
+        replayed = copy.copy(self)
+        forecasts, replayed._state = self._advance_dated(self._start, values, regressors, calendar)
+        replayed._history, replayed._n_seen = values[-HISTORY_LENGTH:], len(y)
+        replayed._timeline, last = None, None if regressors is None else regressors[-1:]
+        if math.isnan(replayed._peek(replayed._state, last, UNDATED)):
+            self._require_length(values, len(values) + 1)
+        return replayed, forecasts if rows.kept is None else spread(forecasts, rows.kept, len(y))
 
     # What a user calls.
 
@@ -391,6 +408,18 @@ class Forecaster(Estimator, saved.Pickled, ABC):
     def _recover_start(self) -> Any:
         """For a model from version 1 of the format, which kept no start state."""
         return self._fit_part(seeded_template(self), *self._training)._start
+
+    def _explosion_doubts(self, mean: Floats) -> list[str]:
+        where = describe_explosion(mean, self._history, self.fitted_values_ + self.residuals_)
+        if where is None:
+            return []
+        cause = "The fitted model is unstable, as happens with few values for its parameters"
+        if self._last_regressors is not None:
+            cause += ", or X is far from its training values"
+        return [
+            f"The forecast of {self!r} explodes: {where}. {cause}. Use AutoFuzzy or a smaller "
+            "model, forecast fewer steps, or difference the series with Transformed."
+        ]
 
     def _calendar_at(self, timeline: Timeline, times: Times) -> Calendar:
         return timeline.calendar(times) if self._uses_calendar else UNDATED

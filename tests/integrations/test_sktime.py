@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from sktime.forecasting.base import ForecastingHorizon
 from sktime.forecasting.model_selection import ForecastingGridSearchCV
 from sktime.split import ExpandingWindowSplitter
 from sktime.utils.estimator_checks import check_estimator
@@ -82,6 +83,21 @@ def test_holes_in_an_integer_index_are_refused():
         adapter.fit(y[:60], X[:60]).predict([1, 2], X[62:])
     with pytest.raises(ValueError, match="y jumps from 59 to 62"):
         adapter.update(y[62:], X[62:], update_params=False)
+
+
+@pytest.mark.parametrize("kind", ["periods", "dates"])
+def test_weekdays_line_up_with_an_absolute_horizon(kind):
+    days = pd.DatetimeIndex(pd.bdate_range("2024-01-01", periods=50).to_numpy())
+    y = pd.Series(10.0 * (days.weekday + 1), days.to_period("D") if kind == "periods" else days)
+    adapter = SktimeForecaster(ft.SeasonalNaive(5)).fit(y[:40])
+    for rows in ([40, 41, 42, 43, 44], [33, 39, 42, 49]):
+        fh = ForecastingHorizon(y.index[rows], is_relative=False)
+        pd.testing.assert_series_equal(adapter.predict(fh), y.iloc[rows], check_freq=False)
+    fh = ForecastingHorizon(y.index[[41, 44]], is_relative=False)
+    assert adapter.predict_interval(fh).to_numpy().tolist() == [[20, 20], [50, 50]]
+    if kind == "periods":
+        with pytest.raises(ValueError, match="2024-02-24, which the dates of y skip"):
+            adapter.predict([1, 2, 3])
 
 
 def test_the_dates_tell_the_season():

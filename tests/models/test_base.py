@@ -59,9 +59,10 @@ def test_regressors_must_be_like_those_of_fit():
     X = pd.DataFrame({"price": [1.0, 2, 3], "rain": [0.0, 1, 0]})
     model = Affine().fit([1, 2, 3], X)
     assert model.update(4, [1, 1]).predict(1, [5, 1]).mean.tolist() == [10]
+    assert_array_equal(model.predict(3, X[["rain", "price"]]).mean, model.predict(3, X).mean)
     for bad, cause in [
-        (X[["rain", "price"]], r"columns \('price', 'rain'\)"),
-        (X[["price"]], "2 columns, as in fit, but has 1"),
+        (X[["price"]], "rain"),
+        (X[["price"]].to_numpy(), "2 columns, as in fit, but has 1"),
         (X[:2], "3 rows"),
     ]:
         with pytest.raises(ValueError, match=cause):
