@@ -1,144 +1,173 @@
-"""`ft.forecast` on a long polars frame: the cost of the frame, threads, memory and growth."""
+"""Many series in one call: what each kind of frame costs, threads, memory and Ctrl-C."""
 
 from __future__ import annotations
 
+import contextlib
 import functools
-import multiprocessing
-import tempfile
+import io
+import os
+import signal
+import statistics
+import threading
 import time
-from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
-from typing import NamedTuple
+import warnings
+from collections.abc import Callable, Iterator
+from typing import Any
 
+import duckdb
 import numpy as np
+import pandas as pd
 import polars as pl
+import pyarrow as pa
 
 import fuzzyts as ft
-from benchmarks.harness import Row, Timing, growth, speedup
-from fuzzyts._typing import Floats, Ints
-from fuzzyts.combine._auto import AutoFuzzy
-from fuzzyts.models._naive import Naive
+from benchmarks.frames import Measured, apart, long_table, measure, walks
+from benchmarks.harness import Row, growth, race, speedup
 
-LENGTH, HORIZON = 100, 12
-STATUS = Path("/proc/self/status")
-
-
-class TimedAutoFuzzy(AutoFuzzy):
-    """Adds up the time inside the model, so that the rest is the frame's."""
-
-    seconds = 0.0
-
-    def _forecast_many(self, values: Floats, offsets: Ints, h: int, season_length: int) -> Floats:
-        start = time.perf_counter()
-        forecasts = super()._forecast_many(values, offsets, h, season_length)
-        self.seconds += time.perf_counter() - start
-        return forecasts
-
-
-class LastValue(Naive):
-    """Costs next to nothing, so that a run with it is all frame handling."""
-
-    def _forecast_many(self, values: Floats, offsets: Ints, h: int, season_length: int) -> Floats:
-        return values[offsets[1:] - 1, None].repeat(h, axis=1)
-
-
-class Run(NamedTuple):
-    answer: pl.DataFrame
-    seconds: float
-    model_seconds: float
-    # Of the whole process, less what it held before it read the frame.
-    peak_bytes: int
-
-
-def monthly_frame(n_series: int) -> pl.DataFrame:
-    """Seasonal random walks with text ids, sorted by id and date."""
-    rng = np.random.default_rng(0)
-    season = 5 * np.sin(np.arange(LENGTH) * np.pi / 6)
-    y = (
-        100
-        + rng.normal(size=(n_series, LENGTH)).cumsum(axis=1)
-        + rng.random((n_series, 1)) * season
-    )
-    dates = (np.datetime64("2015-01") + np.arange(LENGTH)).astype("M8[us]")
-    ids = pl.Series([f"item{number:06}" for number in range(n_series)])
-    return pl.DataFrame(
-        {
-            "unique_id": ids.gather(np.arange(n_series).repeat(LENGTH)),
-            "ds": np.tile(dates, n_series),
-            "y": y.ravel(),
-        }
-    )
-
-
-def resident_bytes(field: str) -> int:
-    """Polars has its own allocator, which tracemalloc cannot see. Linux alone reports this."""
-    if not STATUS.exists():
-        return 0
-    return 1024 * int(STATUS.read_text().partition(f"{field}:")[2].split()[0])
-
-
-def run_file(path: Path, model: ft.Forecaster, n_jobs: int) -> Run:
-    ft.forecast(monthly_frame(2), HORIZON)
-    interpreter = resident_bytes("VmRSS")
-    data = pl.read_ipc(path)
-    start = time.perf_counter()
-    answer = ft.forecast(data, HORIZON, model, n_jobs=n_jobs)
-    seconds = time.perf_counter() - start
-    peak = resident_bytes("VmHWM") - interpreter
-    return Run(answer, seconds, getattr(model, "seconds", 0.0), peak)
-
-
-def run_apart(data: pl.DataFrame, model: ft.Forecaster, n_jobs: int = 1) -> Run:
-    """In a new process, whose peak memory is that of this call."""
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool,
-    ):
-        data.write_ipc(path := Path(folder, "data.arrow"))
-        return pool.submit(run_file, path, model, n_jobs).result()
+MONTHS, DAYS, HORIZON = 100, 730, 12
+SHUFFLED = "pandas, shuffled text ids"
+KINDS: dict[str, Callable[[pa.Table], Any]] = {
+    "pandas": lambda table: table.to_pandas(),
+    "polars": pl.from_arrow,
+    "Arrow": lambda table: table,
+    "DuckDB": duckdb.from_arrow,
+    SHUFFLED: lambda table: table.to_pandas(),
+}
 
 
 def rows(quick: bool) -> Iterator[Row]:
-    n_series = 2_000 if quick else 100_000
-    work = f"forecast of {n_series:,} series of {LENGTH} from polars"
-    data = monthly_frame(n_series)
-    # Two threads run before and after one, so that a drift in the machine's speed cancels.
-    two, one, again = (run_apart(data, TimedAutoFuzzy(), n_jobs) for n_jobs in (2, 1, 2))
-    shuffled = run_apart(data.sample(fraction=1, shuffle=True, seed=0), LastValue())
+    with warnings.catch_warnings(action="ignore", category=ft.ForecastWarning):
+        yield from kinds_of_frame(quick)
+        yield from two_threads(quick)
+        yield from daily_series(quick)
 
-    alone = AutoFuzzy(12).fit(data["y"][-LENGTH:]).predict(HORIZON).mean
-    assert np.array_equal(one.answer["mean"][-HORIZON:], alone)
-    assert one.answer.equals(two.answer)
-    assert np.array_equal(shuffled.answer["mean"][::HORIZON], data["y"][LENGTH - 1 :: LENGTH])
+        counts = (10, 100, 1_000) if quick else (100, 1_000, 10_000)
+        data = pl.from_arrow(long_table(counts[-1], MONTHS, "M"))
+        runs = {
+            f"{n:,} series": functools.partial(ft.forecast, data[: n * MONTHS], HORIZON)
+            for n in counts
+        }
+        yield growth("forecast of many series: time, by their number", dict(runs))
 
-    # Fixed costs swamp a small frame, so the quick mode has no targets.
-    for order, run in (("sorted", one), ("shuffled", shuffled)):
-        handling = run.seconds - run.model_seconds
+
+def forecast_arrays(n_series: int) -> float:
+    arrays = list(walks(n_series, MONTHS, 12))
+    ft.forecast(arrays[:2], HORIZON, ft.AutoFuzzy(12))
+    return measure(lambda: ft.forecast(arrays, HORIZON, ft.AutoFuzzy(12))).seconds
+
+
+def forecast_frame(kind: str, n_series: int) -> tuple[Measured, int]:
+    """The means as the result, and the size of the data as an Arrow table, the most compact."""
+    table = long_table(n_series, MONTHS, "M", shuffled=kind == SHUFFLED)
+    data = KINDS[kind](table)
+    ft.forecast(KINDS[kind](long_table(2, MONTHS, "M")), HORIZON)
+
+    def means() -> Any:
+        answer = ft.forecast(data, HORIZON)
+        return np.asarray((answer.fetchnumpy() if kind == "DuckDB" else answer)["mean"])
+
+    return measure(means), table.nbytes
+
+
+def kinds_of_frame(quick: bool) -> Iterator[Row]:
+    """Fixed costs swamp a small frame, so the quick form has no targets and no memory rows."""
+    n_series = 1_000 if quick else 100_000
+    run = (lambda function, *arguments: function(*arguments)) if quick else apart
+    # The arrays run before and after the frames, so that a drift in the machine's speed cancels.
+    before = run(forecast_arrays, n_series)
+    frames = {kind: run(forecast_frame, kind, n_series) for kind in KINDS}
+    arrays = statistics.mean([before, run(forecast_arrays, n_series)])
+
+    last = pd.Series(
+        walks(n_series, MONTHS, 12)[-1], pd.date_range("2015", periods=MONTHS, freq="MS")
+    )
+    np.testing.assert_allclose(
+        frames["pandas"][0].result[-HORIZON:], ft.AutoFuzzy().fit(last).predict(HORIZON).mean
+    )
+    for kind, (measured, size) in frames.items():
+        assert np.array_equal(measured.result, frames["pandas"][0].result)
+        work = f"forecast of {n_series * MONTHS:,} rows from {kind}"
         yield Row(
-            f"{work}: frame handling, rows {order}",
-            "the whole call",
-            100 * handling / (handling + one.model_seconds),
-            None if quick else 10,
-            unit="%",
+            f"{work}: time",
+            "the same series as arrays",
+            measured.seconds / arrays,
+            None if quick else 2 if kind == SHUFFLED else 1.3,
             at_most=True,
-            detail=f"{handling:.2f} s beside {one.model_seconds:.2f} s in AutoFuzzy",
+            detail=f"{measured.seconds:.2f} s beside {arrays:.2f} s",
         )
-        if run.peak_bytes and not quick:
-            yield Row(
-                f"{work}: peak memory with the frame, rows {order}",
-                "the frame's size",
-                run.peak_bytes / data.estimated_size(),
-                3,
-                at_most=True,
-                detail=f"{run.peak_bytes / 1e6:.0f} MB for {data.estimated_size() / 1e6:.0f} MB",
-            )
-    timings = {f"{n_series:,}": Timing((two.seconds + again.seconds) / 2, one.seconds)}
-    yield speedup(f"{work}: 2 threads", "our own 1 thread", timings, None if quick else 1.8)
+        if not quick:
+            yield from memory(work, measured, size, 3)
 
-    counts = (10, 100, 1_000) if quick else (100, 1_000, 10_000)
-    runs = {
-        f"{n:,} series": functools.partial(ft.forecast, data[: n * LENGTH], HORIZON) for n in counts
+
+def memory(work: str, measured: Measured, size: int, target: float | None) -> Iterator[Row]:
+    if measured.extra_bytes:
+        yield Row(
+            f"{work}: peak memory with the frame",
+            "the frame's size",
+            1 + measured.extra_bytes / size,
+            target,
+            at_most=True,
+            detail=f"{measured.extra_bytes / 1e6:,.0f} MB more than its {size / 1e6:,.0f} MB",
+        )
+
+
+def two_threads(quick: bool) -> Iterator[Row]:
+    scale = 1 if quick else 10
+    monthly, daily, tested = (
+        pl.from_arrow(long_table(n_series * scale, length, unit))
+        for n_series, length, unit in [(1_000, MONTHS, "M"), (60, DAYS, "D"), (200, MONTHS, "M")]
+    )
+    calls = {
+        "forecast of monthly series with two levels": functools.partial(
+            ft.forecast, monthly, HORIZON, level=[80, 95]
+        ),
+        "forecast of daily series": functools.partial(ft.forecast, daily, 28),
+        "backtest_many of monthly series, 5 windows": functools.partial(
+            ft.backtest_many, ft.AutoFuzzy(), tested, 6, n_windows=5
+        ),
     }
-    ft.forecast(data[:LENGTH], HORIZON)
-    yield growth("forecast of many series: time, by their number", dict(runs))
+    for work, call in calls.items():
+        answer = call(n_jobs=2)
+        assert answer.equals(call())
+        size = f"{answer['unique_id'].n_unique():,} series"
+        timing = race(functools.partial(call, n_jobs=2), call, quick)
+        yield speedup(
+            f"{work}: 2 threads", "our own 1 thread", {size: timing}, None if quick else 1.8
+        )
+
+
+def forecast_daily(n_series: int) -> tuple[Measured, int, float]:
+    """The call on all cores, the size of its frame, and the longest wait for Ctrl-C."""
+    # A job in the background starts with Ctrl-C ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    data = pl.from_arrow(long_table(n_series, DAYS, "D"))
+    ft.forecast(data[:DAYS], 28)
+    call = functools.partial(ft.forecast, data, 28, level=80, n_jobs=-1, progress=True)
+    with contextlib.redirect_stderr(io.StringIO()) as bar:
+        measured = measure(lambda: call()["mean"].is_finite().all())
+        assert measured.result
+        assert f"{n_series}/{n_series}" in bar.getvalue()
+        # While the frame is read, and while the models run.
+        moments = [min(share * measured.seconds, 60 * share) for share in (0.01, 0.03, 0.1)]
+        wait = max(seconds_to_stop(call, moment) for moment in moments)
+    return measured, int(data.estimated_size()), wait
+
+
+def seconds_to_stop(call: Callable[[], object], after: float) -> float:
+    start = time.perf_counter()
+    with contextlib.suppress(KeyboardInterrupt):
+        timer = threading.Timer(after, os.kill, (os.getpid(), signal.SIGINT))
+        timer.start()
+        call()
+        timer.join()
+    return time.perf_counter() - start - after
+
+
+def daily_series(quick: bool) -> Iterator[Row]:
+    n_series = 1_000 if quick else 100_000
+    measured, size, wait = apart(forecast_daily, n_series)
+    work = f"forecast of {n_series:,} daily series of two years, with a progress bar"
+    if not quick:
+        yield from memory(work, measured, size, 3)
+    detail = f"the whole call takes {measured.seconds:.1f} s on all cores"
+    yield Row(f"{work}: the wait after Ctrl-C", "", wait, 1, unit="s", at_most=True, detail=detail)

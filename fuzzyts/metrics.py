@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ __all__ = [
     "mape",
     "mase",
     "mse",
+    "rescaled_range",
     "rmse",
     "smape",
 ]
@@ -289,6 +291,51 @@ def interval_score(actual: Any, lower: Any, upper: Any, *, level: float) -> floa
         raise ValueError(f"level is in percent: pass {100 * level:g}, not {level:g}")
     outside = np.maximum(lower - actual, 0) + np.maximum(actual - upper, 0)
     return float(np.mean(upper - lower + 200 / (100 - level) * outside))
+
+
+def rescaled_range(y: Any, bandwidth: int | None = None) -> float:
+    """Compute Lo's modified R/S statistic, a test for long-range dependence.
+
+    It is the range of the running sum of the deviations from the mean, divided by the square
+    root of the length and by the long-run standard deviation. Without long-range dependence it
+    lies between 0.809 and 1.862 with probability 95%, and between 0.721 and 2.098 with 99%.
+
+    Parameters
+    ----------
+    y : array-like
+        The series, oldest value first. It must not be constant.
+    bandwidth : int, optional
+        How many autocovariances enter the long-run variance, with Bartlett's weights. The default
+        is ``4 * (len(y) / 100) ** 0.25``, rounded down. 0 gives the classical statistic.
+
+    Returns
+    -------
+    float
+        The statistic. It does not depend on the units of `y`.
+
+    References
+    ----------
+    Lo, A. W. (1991). Long-term memory in stock market prices. Econometrica 59(5), 1279-1313.
+
+    Examples
+    --------
+    >>> import fuzzyts as ft
+    >>> round(ft.metrics.rescaled_range([1, 2, 3, 4], bandwidth=0), 3)
+    0.894
+    """
+    values = as_vector(y, "y")
+    n = len(values)
+    if n < 2 or values.min() == values.max():
+        raise ValueError("y must hold at least two different values: a constant has no R/S")
+    if bandwidth is None:
+        bandwidth = int(4 * (n / 100) ** 0.25)
+    bandwidth = check_int(bandwidth, "bandwidth", 0, n - 1)
+    scaled = (values - values.min()) / np.ptp(values)
+    sums = np.cumsum(scaled - scaled.mean())
+    # Bartlett's weighted sum of autocovariances equals the mean square of the moving sums.
+    padded = np.pad(sums, (bandwidth + 1, bandwidth))
+    moving = padded[bandwidth + 1 :] - padded[: -bandwidth - 1]
+    return float(np.ptp(sums) / math.sqrt(moving @ moving / (bandwidth + 1)))
 
 
 def _intervals(actual: Any, lower: Any, upper: Any) -> tuple[Floats, Floats, Floats]:

@@ -9,6 +9,7 @@ from fuzzyts._dates import check_freq
 from fuzzyts._frames import _lists
 from fuzzyts._frames._batch import Policy
 from fuzzyts._frames._layout import Layout
+from fuzzyts._frames._list_forecasts import forecast_list
 from fuzzyts._frames._runner import Runner
 from fuzzyts._limits import MAX_HORIZON
 from fuzzyts._validation import check_choice, check_int
@@ -151,9 +152,7 @@ def forecast(
         past = _lists.one_for_each(regressors, "regressors", data)
         ahead = _lists.one_for_each(future, "future", data)
         runner = Runner(range(len(data)), policy, models, levels)
-        forecasts = _lists.forecast_list(
-            _lists.SeriesList(data, past, missing, freq), ahead, h, runner
-        )
+        forecasts = forecast_list(_lists.SeriesList(data, past, missing, freq), ahead, h, runner)
         runner.raise_for_bad_settings()
         runner.report().warn()
         return _lists.by_model(model, models, forecasts)

@@ -60,7 +60,7 @@ def sort_ids(distinct: list[Column]) -> tuple[Ids, Ints]:
     """
     values = [to_list(column) for column in distinct]
     for column, each in zip(distinct, values, strict=True):
-        if any(value is None for value in each):
+        if None in each:
             raise ValueError(
                 f"the column {column.name!r} has rows without an id: drop or label them"
             )

@@ -1,31 +1,20 @@
-"""Forecasts and backtests of a list of series, each of which may have dates of its own."""
+"""A list of series, each of which may have dates of its own: its arguments and backtests."""
 
 from __future__ import annotations
 
-import collections
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzyts._dates import Frequency
 from fuzzyts._dates._aliases import parse_frequency
-from fuzzyts._dates._places import UNDATED, calendar_of
-from fuzzyts._estimator import clone
 from fuzzyts._frames._runner import Runner
-from fuzzyts._typing import Floats, Ints, Times
+from fuzzyts._typing import Ints
 from fuzzyts.evaluate._backtest import Backtest, lay_windows, read_one_series, score_windows
-from fuzzyts.evaluate._fits import is_overridden
 from fuzzyts.evaluate._models import Models
 from fuzzyts.evaluate._windows import Schedule
 from fuzzyts.models import _inputs
-from fuzzyts.models._assembly import Block, check_values, close_gaps_of
-from fuzzyts.models._base import HISTORY_LENGTH
-from fuzzyts.models._forecast import Forecast
-from fuzzyts.models._many import ManySeries
-from fuzzyts.models._missing import close_gaps
-
-_STEPS = Frequency("integer")
+from fuzzyts.models._assembly import check_values
 
 
 def is_series_list(data: Any) -> bool:
@@ -95,120 +84,6 @@ def _length(series: Any) -> int:
         return len(series)
     except TypeError:
         return 0
-
-
-class _Item(NamedTuple):
-    position: int
-    past: _inputs.Observations
-    X_ahead: Floats | None
-    times_ahead: Times | None
-
-
-def forecast_list(
-    given: SeriesList, future: Sequence[Any], h: int, runner: Runner
-) -> list[list[Forecast]]:
-    """For each series, each model's forecast."""
-    if any(is_overridden(model, "fit") for model in runner.models.values()):
-        return _forecast_by_public_methods(given, future, h, runner)
-    undated_season = given.undated_season()
-
-    def read(i: int) -> _Item:
-        past, X_ahead = given.read(i), None
-        if past.X is not None or future[i] is not None:
-            names = _inputs.column_names(given.regressors[i])
-            if future[i] is not None:
-                X_ahead = _inputs.read_regressors(future[i], h, names=names)
-            last = None if past.X is None else past.X[-1]
-            _inputs.check_same_regressors(X_ahead, last)
-        if past.timeline is None or past.times is None:
-            return _Item(i, past, X_ahead, None)
-        timeline = past.timeline.extended(
-            past.times, close_gaps(past.y, given.missing)[1], HISTORY_LENGTH
-        )
-        times = _inputs.times_ahead(timeline, h, future[i])
-        return _Item(i, past._replace(timeline=timeline), X_ahead, times)
-
-    def forecast_block(block: range) -> list[list[Forecast]]:
-        alike = collections.defaultdict(list)
-        for item in filter(None, (runner.attempt(read, i) for i in block)):
-            timeline, X = item.past.timeline, item.past.X
-            dates = timeline and (timeline.frequency, timeline.zone, timeline.dtype)
-            alike[dates, None if X is None else X.shape[1]].append(item)
-        done = {}
-        for items in alike.values():
-            many = _stack(items, h, given.missing, undated_season)
-            tables = runner.forecast(many, np.array([item.position for item in items]))
-            done.update(_forecasts(items, many, tables, runner.levels))
-        return [done.get(i) or [_blank(h, runner.levels) for _ in runner.models] for i in block]
-
-    blocks = runner.map_rows(forecast_block, given.sizes() + h)
-    return [forecasts for block in blocks for forecasts in block]
-
-
-def _forecast_by_public_methods(
-    given: SeriesList, future: Sequence[Any], h: int, runner: Runner
-) -> list[list[Forecast]]:
-    def forecast(i: int) -> list[Forecast]:
-        past = _inputs.with_frequency(given.data[i], given.freq), given.regressors[i], given.missing
-        fitted = (clone(model).fit(*past) for model in runner.models.values())
-        return [each.predict(h, future[i], runner.levels or None) for each in fitted]
-
-    results = runner.map_series(forecast)
-    return [each or [_blank(h, runner.levels) for _ in runner.models] for each in results]
-
-
-def _stack(items: list[_Item], h: int, missing: str, undated_season: int) -> ManySeries:
-    """Series with the same kind of dates and as many regressors, in flat arrays."""
-    _, pasts, X_ahead, times_ahead = zip(*items, strict=True)
-    y, X, times, _, (timeline, *_) = zip(*pasts, strict=True)
-    offsets = np.cumsum([0, *map(len, y)])
-    if timeline is None:
-        frequency, zone, season, calendar_ahead = _STEPS, None, undated_season, UNDATED
-        all_times = np.zeros(offsets[-1], np.int64)
-    else:
-        frequency, zone, season = timeline.frequency, timeline.zone, pasts[0].season_length
-        calendar_ahead = calendar_of(frequency, np.concatenate(times_ahead), zone)
-        all_times = np.concatenate(times)
-    block = Block(np.concatenate(y), _joined(X), all_times, offsets)
-    block, calendar = close_gaps_of(block, frequency, zone, missing)
-    starts, stops = block.offsets[:-1], block.offsets[1:]
-    return ManySeries(
-        block.y, block.X, calendar, starts, stops, h, _joined(X_ahead), calendar_ahead, season
-    )
-
-
-def _joined(tables: Sequence[Any]) -> Floats | None:
-    return None if tables[0] is None else np.concatenate(tables)
-
-
-def _forecasts(
-    items: list[_Item], many: ManySeries, tables: list[Floats], levels: tuple[float, ...]
-) -> dict[int, list[Forecast]]:
-    forecasts, steps = {}, np.arange(many.h)
-    firsts = np.maximum(many.starts, many.stops - HISTORY_LENGTH)
-    for i, (item, first, stop) in enumerate(
-        zip(items, firsts.tolist(), many.stops.tolist(), strict=True)
-    ):
-        timeline, history = item.past.timeline, many.y[first:stop].copy()
-        if timeline is None or item.times_ahead is None:
-            index = steps + len(item.past.y)
-        else:
-            index = timeline.to_index(item.times_ahead)
-        forecasts[item.position] = [
-            _forecast(table[:, i], levels, index=index, _history=history, _timeline=timeline)
-            for table in tables
-        ]
-    return forecasts
-
-
-def _forecast(columns: Floats, levels: tuple[float, ...], **rest: Any) -> Forecast:
-    lower = {level: columns[2 * i + 1] for i, level in enumerate(levels)}
-    upper = {level: columns[2 * i + 2] for i, level in enumerate(levels)}
-    return Forecast(columns[0], lower, upper, **rest)
-
-
-def _blank(h: int, levels: tuple[float, ...]) -> Forecast:
-    return _forecast(np.full((1 + 2 * len(levels), h), np.nan), levels, index=np.arange(h))
 
 
 def backtest_list(

@@ -182,3 +182,14 @@ def test_a_subclass_keeps_its_own_fit_and_predict():
 
     assert rows_of(ft.forecast(long_frame({"a": pd.Series([4, 6])}), 1, Capped())) == [("a", 2, 2)]
     assert ft.forecast([[0, 4, 6]], 1, Forgetful())[0].mean[0] == 5
+
+
+@both_ways
+def test_arrays_of_any_number_type_share_a_list_with_other_series(model):
+    data = [np.array([1, 3], np.int8), [2, 6], np.array([4, np.nan]), np.array([5, 9], np.float32)]
+    data += [np.empty(0), np.array([np.inf])]
+    with pytest.warns(ft.SeriesWarning) as caught:
+        forecasts = ft.forecast(data, 1, model(), level=80, missing="fill")
+    assert_array_equal([each.upper[80][0] - 80 for each in forecasts], [2, 4, 4, 7, np.nan, np.nan])
+    assert [each.index[0] for each in forecasts[:4]] == [2] * 4
+    assert list(caught[0].message.failures) == [4, 5]
