@@ -19,7 +19,7 @@ _HOMES = {
     "ForecastWarning": "_warnings",
     "FuzzyCMeans": "cluster._fcm",
     "FuzzyFunctions": "cluster._functions",
-    "AutoFuzzy": "combine._auto",
+    "AutoFuzzy": "auto._forecaster",
     "MetaForecaster": "combine._meta_forecaster",
     "MetaFuzzyFunctions": "combine._meta_functions",
     "Transformed": "combine._transformed",
@@ -51,14 +51,21 @@ _HOMES = {
 }
 
 __all__ = [
+    "ANFIS",
     "AutoFuzzy",
     "Backtest",
     "Chen",
+    "Cheng",
     "Forecast",
+    "ForecastWarning",
     "Forecaster",
     "FuzzyARMA",
     "FuzzyCMeans",
+    "FuzzyFunctions",
+    "FuzzyRules",
     "GreyWolf",
+    "Hwang",
+    "IntervalANN",
     "Intervals",
     "LevenbergMarquardt",
     "MetaForecaster",
@@ -71,7 +78,9 @@ __all__ = [
     "SeriesWarning",
     "SongChissom",
     "Transformed",
+    "Tsaur",
     "UnionANN",
+    "Yu",
     "__version__",
     "backtest",
     "backtest_many",
@@ -92,22 +101,31 @@ if TYPE_CHECKING:
     from fuzzyts._frames import backtest_many, forecast
     from fuzzyts._frames._batch import SeriesWarning
     from fuzzyts._storage import load
+    from fuzzyts._warnings import ForecastWarning
+    from fuzzyts.auto._forecaster import AutoFuzzy
     from fuzzyts.cluster._fcm import FuzzyCMeans
-    from fuzzyts.combine._auto import AutoFuzzy
+    from fuzzyts.cluster._functions import FuzzyFunctions
     from fuzzyts.combine._meta_forecaster import MetaForecaster
     from fuzzyts.combine._meta_functions import MetaFuzzyFunctions
     from fuzzyts.combine._transformed import Transformed
     from fuzzyts.evaluate._backtest import Backtest, backtest
     from fuzzyts.evaluate._search import Search, search
+    from fuzzyts.models._anfis import ANFIS
     from fuzzyts.models._base import Forecaster
     from fuzzyts.models._chen import Chen
+    from fuzzyts.models._cheng import Cheng
     from fuzzyts.models._forecast import Forecast
     from fuzzyts.models._fuzzy_arma import FuzzyARMA
+    from fuzzyts.models._fuzzy_rules import FuzzyRules
+    from fuzzyts.models._hwang import Hwang
+    from fuzzyts.models._interval_ann import IntervalANN
     from fuzzyts.models._intervals import Intervals
     from fuzzyts.models._naive import Naive, SeasonalNaive
     from fuzzyts.models._recurrent import RecurrentFuzzyFunctions
     from fuzzyts.models._song_chissom import SongChissom
+    from fuzzyts.models._tsaur import Tsaur
     from fuzzyts.models._union_ann import UnionANN
+    from fuzzyts.models._yu import Yu
     from fuzzyts.optimize._levenberg_marquardt import LevenbergMarquardt
     from fuzzyts.optimize._swarm import GreyWolf, ParticleSwarm
 else:

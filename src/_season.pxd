@@ -7,5 +7,10 @@ cdef double seasonal_effects(
     const double* z, Py_ssize_t n, Py_ssize_t m, double* effects, Workspace workspace
 ) except? -1 nogil
 
+# The same. With `adaptive`, old cycles count for more where the pattern has been steady.
+cdef double discounted_effects(
+    const double* z, Py_ssize_t n, Py_ssize_t m, bint adaptive, double* effects, Workspace workspace
+) except? -1 nogil
+
 # The length of a cycle that y[0:n] repeats unmistakably, or 1.
 cdef Py_ssize_t evident_cycle(const double* y, Py_ssize_t n, Workspace workspace) except -1 nogil

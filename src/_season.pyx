@@ -2,10 +2,11 @@
 
 The series less its trend is averaged by phase, with less weight on old cycles and on outliers.
 The F ratio, the effects' variance over what noise alone would give them, is the seasonality test,
-and the James-Stein factor 1 - 1/F applies it gradually. Every array by phase has m values.
+and the James-Stein factor 1 - 1/F applies it gradually. Every array by phase has m values. A NaN in
+the series is a value that is not learnt from.
 """
 
-from libc.math cimport INFINITY, exp, fabs, sqrt
+from libc.math cimport INFINITY, NAN, exp, fabs, isnan, sqrt
 from libc.string cimport memcpy, memset
 
 from fuzzyts._kernels._runtime cimport Workspace, require
@@ -15,8 +16,11 @@ cdef enum:
     # Long seasons are split by scale until the smoother spans this fraction of the season.
     COARSEST_SHARE = 12
     LONGEST_CYCLE = 400
+    # With this many cycles, the data can say how fast the pattern changes.
+    CYCLES_TO_CHOOSE = 14
+    N_DISCOUNTS = 3
 
-cdef double CYCLE_DISCOUNT = 0.8
+cdef double[N_DISCOUNTS] CYCLE_DISCOUNTS = [0.8, 0.92, 0.98]
 # In mean absolute deviations.
 cdef double OUTLIER_LIMIT = 1.9
 # The F ratio under which an effect is dropped.
@@ -44,37 +48,79 @@ cdef Py_ssize_t detrend(const double* z, Py_ssize_t n, Py_ssize_t m, double* res
     return half
 
 
+cdef bint bridge_gaps(const double* z, Py_ssize_t n, Py_ssize_t m, double* whole) noexcept nogil:
+    """For the trend's sake, a gap takes the value of a season before or after, or the last one."""
+    cdef double last = NAN
+    cdef Py_ssize_t t
+    for t in range(n - 1, -1, -1):
+        last = last if isnan(z[t]) else z[t]
+    for t in range(n):
+        if not isnan(z[t]):
+            last = z[t]
+        elif t >= m:
+            last = whole[t - m]
+        elif t + m < n and not isnan(z[t + m]):
+            last = z[t + m]
+        whole[t] = last
+    return not isnan(last)
+
+
+cdef double choose_discount(
+    const double* rest, Py_ssize_t first, Py_ssize_t stop, Py_ssize_t m
+) noexcept nogil:
+    """The one with which the means by phase have best foretold each next cycle."""
+    cdef double[N_DISCOUNTS] errors, means, masses
+    cdef Py_ssize_t best = 0, start, t, i
+    memset(errors, 0, sizeof(errors))
+    for start in range(first, first + m):
+        memset(means, 0, sizeof(means))
+        memset(masses, 0, sizeof(masses))
+        for t from start <= t < stop by m:
+            for i in range(0 if isnan(rest[t]) else N_DISCOUNTS):
+                errors[i] += t * fabs(rest[t] - means[i])
+                masses[i] = CYCLE_DISCOUNTS[i] * masses[i] + 1
+                means[i] += (rest[t] - means[i]) / masses[i]
+    for i in range(N_DISCOUNTS):
+        best = i if errors[i] < (1 - 1e-6) * errors[best] else best
+    return CYCLE_DISCOUNTS[best]
+
+
 cdef double average_by_phase(
-    const double* rest, Py_ssize_t first, Py_ssize_t stop, Py_ssize_t m, double* means,
-    Workspace workspace,
+    const double* rest, Py_ssize_t first, Py_ssize_t stop, Py_ssize_t m, double discount,
+    double* means, Workspace workspace,
 ) except? -1 nogil:
     """Returns the variance that noise gives each mean."""
     cdef double limit = INFINITY, deviations = 0.0, squares = 0.0, dilution = 0.0
     cdef double recency, weight, total, mass, mass_squared, gap
-    cdef Py_ssize_t phase, last, t, _
+    cdef Py_ssize_t count = 0, n_phases = 0, phase, last, t, _
     for _ in range(ROBUST_PASSES):
         deviations = squares = dilution = 0.0
+        count = n_phases = 0
         for last in range(stop - m, stop):
             phase = last % m
             recency, total, mass, mass_squared = 1.0, 0.0, 0.0, 0.0
             for t from last >= t >= first by m:
-                gap = fabs(rest[t] - means[phase])
-                weight = recency * limit / gap if gap > limit else recency
-                total += weight * rest[t]
-                mass += weight
-                mass_squared += weight * weight
-                recency = CYCLE_DISCOUNT * recency if recency > 1e-30 else 0.0
-            means[phase] = total / mass
+                if not isnan(rest[t]):
+                    gap = fabs(rest[t] - means[phase])
+                    weight = recency * limit / gap if gap > limit else recency
+                    total += weight * rest[t]
+                    mass += weight
+                    mass_squared += weight * weight
+                    recency = discount * recency if recency > 1e-30 else 0.0
+            if mass == 0:
+                continue
+            means[phase], n_phases = total / mass, n_phases + 1
             dilution += mass_squared / (mass * mass * m)
             for t from last >= t >= first by m:
-                gap = fabs(rest[t] - means[phase])
-                deviations += gap
-                squares += gap * min(gap, limit)
+                if not isnan(rest[t]):
+                    gap, count = fabs(rest[t] - means[phase]), count + 1
+                    deviations += gap
+                    squares += gap * min(gap, limit)
         workspace.tick(20.0 * (stop - first))
         if deviations == 0:
             break
-        limit = OUTLIER_LIMIT * deviations / (stop - first)
-    return dilution * squares / (stop - first - m)
+        limit = OUTLIER_LIMIT * deviations / count
+    return dilution * squares / (count - n_phases) if count > n_phases else INFINITY
 
 
 cdef double split_off_detail(
@@ -135,13 +181,27 @@ cdef int shrink(
 cdef double seasonal_effects(
     const double* z, Py_ssize_t n, Py_ssize_t m, double* effects, Workspace workspace
 ) except? -1 nogil:
+    return discounted_effects(z, n, m, False, effects, workspace)
+
+
+cdef double discounted_effects(
+    const double* z, Py_ssize_t n, Py_ssize_t m, bint adaptive, double* effects, Workspace workspace
+) except? -1 nogil:
     memset(effects, 0, m * sizeof(double))
     if m == 1 or n < m + max(3, m // 4):
         return 0.0
     cdef void* mark = workspace.mark()
-    cdef double* rest = workspace.take(n)
-    cdef Py_ssize_t skip = detrend(z, n, m, rest)
-    cdef double variance = average_by_phase(rest, skip, n - skip, m, effects, workspace)
+    cdef double* rest = workspace.take(2, n)
+    if not bridge_gaps(z, n, m, rest + n):
+        workspace.release(mark)
+        return 0.0
+    cdef Py_ssize_t skip = detrend(rest + n, n, m, rest), t
+    for t in range(n):
+        rest[t] = NAN if isnan(z[t]) else rest[t]
+    cdef double discount = CYCLE_DISCOUNTS[0]
+    if adaptive and n >= CYCLES_TO_CHOOSE * m:
+        discount = choose_discount(rest, skip, n - skip, m)
+    cdef double variance = average_by_phase(rest, skip, n - skip, m, discount, effects, workspace)
     cdef double energy = center(effects, m)
     shrink(effects, m, variance, workspace)
     workspace.release(mark)

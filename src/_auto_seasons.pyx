@@ -1,0 +1,214 @@
+"""Which seasons a series has, whether they add or multiply, and their effects by calendar phase."""
+
+from libc.math cimport INFINITY, NAN, exp, fabs, isnan, log
+from libc.stdint cimport int64_t
+from libc.string cimport memcpy, memset
+
+from auto_types cimport MAX_SEASONS, Preparation, Prepared, Settings, Traits, learning_window
+from fuzzyts._kernels._auto_calendar cimport week_of_year
+from fuzzyts._kernels._runtime cimport Workspace
+from fuzzyts._kernels._season cimport discounted_effects, evident_cycle
+from order_statistics cimport kth_smallest
+from rows cimport Rows
+
+cdef enum:
+    # The outer season is tried from this many cycles, and a listed one from two.
+    OUTER_CYCLES = 3
+
+# A series with zeros is raised by this share of its mean. Logarithms would pull the forecasts of
+# small counts down, so there multiplying must fit better, and the F ratio be this high.
+cdef double OFFSET_SHARE = 0.05
+cdef double OFFSET_F = 4.0
+# A value is alone if all its neighbours are this many usual steps away.
+cdef double LONELY_STEPS = 4.0
+
+
+cdef Py_ssize_t week_around(Py_ssize_t m, const Rows* rows) noexcept nogil:
+    """The steps in a week, if a season of m steps is a day. Otherwise 0."""
+    if rows.slots == NULL:
+        return 7 * m if m == 24 or m == 48 or m == 96 or m == 144 or m == 288 else 0
+    return 7 * m if m * rows.step_seconds == 86400 and 1 < m <= 288 else 0
+
+
+cdef int choose_seasons(Settings* settings, const Rows* rows, Workspace workspace) except -1 nogil:
+    cdef Py_ssize_t* seasons = settings.seasons
+    cdef Py_ssize_t n = rows.n, count = 1, window = min(n, learning_window(1)), k
+    if seasons[0] == 1 and settings.n_seasons == 1:
+        seasons[0] = evident_cycle(rows.y + n - window, window, workspace)
+    elif seasons[0] >= n:
+        seasons[0] = 1
+    for k in range(1, settings.n_seasons):
+        # The year of a daily series is no whole number of days, and has a model of its own.
+        if 2 * seasons[k] <= n and not (seasons[0] == 7 and 364 <= seasons[k] <= 366):
+            seasons[count] = seasons[k]
+            count += 1
+    k = week_around(seasons[0], rows)
+    if settings.add_outer_season and count < MAX_SEASONS and 0 < OUTER_CYCLES * k <= n:
+        seasons[count] = k
+        count += 1
+    settings.n_seasons = count
+    return 0
+
+
+cdef double effects_by_phase(
+    const double* z, const int64_t* steps, const int64_t* phases, Py_ssize_t n, Py_ssize_t m,
+    double* effects, Workspace workspace,
+) except? -1 nogil:
+    """Lays the rows on a grid with a cell for each phase in turn. Returns the F ratio."""
+    if m == 1:
+        return 0.0
+    cdef void* mark = workspace.mark()
+    cdef Py_ssize_t size = 2 * (n + m), cell = size - 1, first = cell, advance, t
+    cdef double* grid = workspace.take(size + m)
+    cdef double* rotated = grid + size
+    for t in range(size):
+        grid[t] = NAN
+    grid[cell] = z[n - 1]
+    for t in range(n - 2, -1, -1):
+        advance = phases[t + 1] - phases[t]
+        advance += m if advance < 0 and steps[t + 1] > steps[t] else 0
+        advance -= m if advance > 0 and steps[t + 1] < steps[t] else 0
+        cell -= advance
+        if cell < 0:
+            break
+        if cell < size:
+            grid[cell], first = z[t], min(first, cell)
+    cdef double ratio = discounted_effects(grid + first, size - first, m, True, rotated, workspace)
+    for t in range(m):
+        effects[(phases[n - 1] + t) % m] = rotated[(size - 1 - first + t) % m]
+    workspace.release(mark)
+    return ratio
+
+
+cdef int drop_lonely_values(
+    double* z, Py_ssize_t n, Py_ssize_t m, Workspace workspace
+) except -1 nogil:
+    """A value that is far from those beside it and from those a season away is no season."""
+    cdef void* mark = workspace.mark()
+    cdef double* distances = workspace.take(2, n)
+    cdef double* steps = distances + n
+    cdef Py_ssize_t[4] lags = [-m, -1, 1, m]
+    cdef Py_ssize_t count = 0, t, i
+    for t in range(n):
+        distances[t] = INFINITY
+        for i in range(4):
+            if 0 <= t + lags[i] < n and fabs(z[t] - z[t + lags[i]]) < distances[t]:
+                distances[t] = fabs(z[t] - z[t + lags[i]])
+        if t and not isnan(z[t] - z[t - 1]):
+            steps[count] = fabs(z[t] - z[t - 1])
+            count += 1
+    cdef double limit = LONELY_STEPS * kth_smallest(steps, count, 3 * count // 4) if count else 0.0
+    for t in range(n if limit > 0 else 0):
+        z[t] = NAN if INFINITY > distances[t] > limit else z[t]
+    workspace.release(mark)
+    return 0
+
+
+cdef double first_effects(
+    const Preparation* preparation, const Prepared* prepared, double* z, double* effects,
+    Workspace workspace,
+) except? -1 nogil:
+    cdef Py_ssize_t n = prepared.rows.n, m = preparation.seasons[0].length
+    if m > 1 and not preparation.traits.sparse:
+        drop_lonely_values(z, n, m, workspace)
+    return effects_by_phase(z, prepared.steps, prepared.phases[0], n, m, effects, workspace)
+
+
+cdef int align_weeks(
+    Preparation* preparation, Prepared* prepared, const double* z, Workspace workspace
+) except -1 nogil:
+    """Starts the weeks of the year where that keeps the peaks sharpest."""
+    cdef Py_ssize_t n = prepared.rows.n, best = 0, start, t
+    cdef double best_ratio = -1.0, ratio
+    for start in range(8):
+        for t in range(n):
+            prepared.phases[0][t] = week_of_year(
+                prepared.rows.seconds[t], start if start < 7 else best
+            )
+        ratio = effects_by_phase(
+            z, prepared.steps, prepared.phases[0], n, preparation.seasons[0].length,
+            preparation.seasons[0].effects, workspace,
+        )
+        if start < 7 and ratio > (1 + 1e-6) * best_ratio:
+            best, best_ratio = start, ratio
+    preparation.traits.week_start = best
+    return 0
+
+
+cdef void drop_doubtful_season(
+    Preparation* preparation, const Settings* settings, Py_ssize_t k, Py_ssize_t n, double ratio
+) noexcept nogil:
+    """A few sales that fall in the same phase are too easily chance."""
+    cdef Py_ssize_t m = preparation.seasons[k].length
+    if preparation.traits.sparse and not (ratio > settings.tuning.sparse_f_ratio and n >= 3 * m):
+        memset(preparation.seasons[k].effects, 0, m * sizeof(double))
+
+
+cdef int learn_scale(
+    Preparation* preparation, const Settings* settings, Prepared* prepared, Workspace workspace
+) except -1 nogil:
+    cdef Traits* traits = &preparation.traits
+    cdef Py_ssize_t n = prepared.rows.n, m = preparation.seasons[0].length, t
+    cdef const int64_t* phases = prepared.phases[0]
+    cdef double* effects = preparation.seasons[0].effects
+    cdef void* mark = workspace.mark()
+    cdef double* y = workspace.take(2 * n + m)
+    cdef double* logs = y + n
+    cdef double* log_effects = logs + n
+    cdef double lowest = INFINITY, total = 0.0, offset = 0.0, adding = 0.0, multiplying = 0.0
+    cdef double log_ratio, miss
+    for t in range(n):
+        y[t] = prepared.values[t] if prepared.rows.observed[t] else NAN
+        if prepared.rows.observed[t]:
+            lowest, total = min(lowest, y[t]), total + y[t]
+    if lowest == 0 and m > 1 and not traits.sparse:
+        offset = OFFSET_SHARE * total / n
+    cdef bint has_logs = INFINITY > lowest + offset > 0
+    for t in range(n if has_logs else 0):
+        logs[t] = log(y[t] + offset)
+    if traits.week_start >= 0:
+        align_weeks(preparation, prepared, logs if has_logs else y, workspace)
+    traits.f_ratio = first_effects(preparation, prepared, y, effects, workspace)
+    drop_doubtful_season(preparation, settings, 0, n, traits.f_ratio)
+    if has_logs:
+        log_ratio = first_effects(preparation, prepared, logs, log_effects, workspace)
+        # Each kind forecasts a step from the adjusted value before it; later steps count more.
+        for t in range(1, n if m > 1 else 0):
+            miss = y[t] + offset - exp(
+                logs[t - 1] - log_effects[phases[t - 1]] + log_effects[phases[t]]
+            )
+            if not isnan(miss + y[t - 1] + logs[t]):
+                multiplying += t * fabs(miss)
+                adding += t * fabs(y[t] - effects[phases[t]] - y[t - 1] + effects[phases[t - 1]])
+        if adding >= settings.tuning.additive_margin * multiplying and (
+            offset == 0 or (adding >= multiplying and log_ratio >= OFFSET_F)
+        ):
+            traits.relative, traits.offset, traits.f_ratio = True, offset, log_ratio
+            memcpy(effects, log_effects, m * sizeof(double))
+    workspace.release(mark)
+    return 0
+
+
+cdef int learn_seasons(
+    Preparation* preparation, const Settings* settings, const Prepared* prepared, Py_ssize_t first,
+    Workspace workspace,
+) except -1 nogil:
+    cdef Py_ssize_t n = prepared.rows.n, k, t
+    cdef const double* working = prepared.logs if preparation.traits.relative else prepared.values
+    cdef void* mark = workspace.mark()
+    cdef double* z = workspace.take(n)
+    cdef double ratio
+    for t in range(n):
+        z[t] = working[t] if prepared.rows.observed[t] else NAN
+    for k in range(preparation.n_seasons):
+        if k >= first:
+            ratio = effects_by_phase(
+                z, prepared.steps, prepared.phases[k], n, preparation.seasons[k].length,
+                preparation.seasons[k].effects, workspace,
+            )
+            drop_doubtful_season(preparation, settings, k, n, ratio)
+            preparation.traits.f_ratio = ratio if k == 0 else preparation.traits.f_ratio
+        for t in range(n):
+            z[t] -= preparation.seasons[k].effects[prepared.phases[k][t]]
+    workspace.release(mark)
+    return 0

@@ -1,0 +1,153 @@
+"""What kind of series this is: how it began, what its zeros mean, and how it moves."""
+
+from libc.math cimport INFINITY, NAN, exp, fabs, isnan, pow, sqrt
+
+from auto_types cimport Preparation, Prepared, Settings, Traits
+from fuzzyts._kernels._runtime cimport Workspace
+from order_statistics cimport kth_smallest
+from rows cimport Rows, is_observed
+
+cdef enum:
+    # Zeros in front are dropped only if this many values follow.
+    SHORTEST_LIFE = 4
+    # Growth alone seldom goes on for this many steps without a fall.
+    SHORTEST_TOTAL = 11
+    # Sparse demand is judged on this many of the latest rows.
+    SPARSE_ROWS = 200
+    ROWS_PER_STOCK_OUT = 25
+    N_BLOCKS = 6
+
+
+cdef Py_ssize_t find_launch(const Rows* rows) noexcept nogil:
+    cdef Py_ssize_t first = 0, n_later = 0, t
+    while first < rows.n and rows.y[first] == 0:
+        first += 1
+    for t in range(first, rows.n if first else 0):
+        n_later += rows.y[t] == 0
+    if rows.n - first < SHORTEST_LIFE:
+        return 0
+    # They must be too many for the chance of a zero afterwards.
+    return first if pow((n_later + 0.5) / (rows.n - first + 1), first) < 0.005 and first > 1 else 0
+
+
+cdef void judge_zeros(
+    Preparation* preparation, const Settings* settings, const Prepared* prepared
+) noexcept nogil:
+    cdef Traits* traits = &preparation.traits
+    cdef const Rows* rows = &prepared.rows
+    cdef double last = NAN, last_sale = NAN, steps = 0.0, edges = 0.0, y
+    cdef Py_ssize_t n_rises = 0, n_falls = 0, n_sales = 0, n_runs = 0, n_edges = 0, count = 0, t
+    cdef Py_ssize_t n_recent = 0, n_recent_zeros = 0
+    traits.non_negative = True
+    for t in range(rows.n):
+        if not is_observed(rows, t):
+            continue
+        y, count = rows.y[t], count + 1
+        traits.non_negative &= y >= 0
+        n_rises, n_falls = n_rises + (y > last), n_falls + (y < last)
+        if t >= rows.n - SPARSE_ROWS:
+            n_recent, n_recent_zeros = n_recent + 1, n_recent_zeros + (y == 0)
+        n_runs += y == 0 and last != 0
+        if (y == 0) != (last == 0) and count > 1:
+            edges, n_edges = edges + y + last, n_edges + 1
+        if y != 0:
+            steps += fabs(y - last_sale) if n_sales else 0.0
+            last_sale, n_sales = y, n_sales + 1
+        last = y
+    traits.running_total = n_falls == 0 and n_rises > 2 and count >= SHORTEST_TOTAL
+    if not traits.non_negative or traits.running_total or n_sales == 0:
+        return
+    # Zeros are accidents if they come in few runs, and from well above the usual steps.
+    traits.stock_outs = n_runs == 0 or (
+        n_sales >= 3 * n_runs and n_runs <= max(2, count // ROWS_PER_STOCK_OUT)
+        and edges / n_edges > settings.tuning.stock_out_contrast * steps / (n_sales - 1)
+    )
+    traits.sparse = not traits.stock_outs and (
+        n_recent_zeros > settings.tuning.sparse_share * n_recent
+    )
+    # In a series of small counts, the first zero is no surprise.
+    if n_runs == 0 and n_sales > 1 and last < settings.tuning.stock_out_contrast * steps / n_sales:
+        traits.stock_outs = False
+
+
+cdef int learn_step_limit(
+    Preparation* preparation, const Settings* settings, const double* z, Py_ssize_t n,
+    Workspace workspace,
+) except -1 nogil:
+    cdef Traits* traits = &preparation.traits
+    cdef void* mark = workspace.mark()
+    cdef double* steps = workspace.take(n)
+    cdef double last = NAN, usual
+    cdef Py_ssize_t count = 0, t
+    for t in range(n):
+        if not isnan(z[t]):
+            steps[count], last = z[t] - last, z[t]
+            count += not isnan(steps[count]) and (steps[count] != 0 or not traits.sparse)
+    traits.usual_step, traits.step_limit = 0.0, INFINITY
+    if count >= (8 if traits.sparse else 3):
+        usual = kth_smallest(steps, count, count // 2)
+        usual = 0.5 * (usual + kth_smallest(steps, count, (count - 1) // 2))
+        traits.usual_step = 0.0 if traits.sparse else usual
+        for t in range(count):
+            steps[t] = fabs(steps[t] - traits.usual_step)
+        # The largest steps are left out, as one odd value makes two of them.
+        usual = kth_smallest(steps, count, count - 1 - min(2 + count // 10, count // 2))
+        usual *= settings.tuning.step_multiple * (1 + settings.tuning.step_small_sample / count)
+        traits.step_limit = max(usual, settings.tuning.least_step / count * traits.relative, 1e-9)
+    workspace.release(mark)
+    return 0
+
+
+cdef void measure_wandering(
+    Traits* traits, const double* z, Py_ssize_t n, double mean, double variance
+) noexcept nogil:
+    """A series is stationary if the means of long blocks vary as little as short memory makes them.
+    """
+    cdef Py_ssize_t size = n // N_BLOCKS, block, t
+    cdef double between = 0.0, products = 0.0, total
+    if size < 2 or not variance > 0:
+        return
+    for block in range(N_BLOCKS):
+        total = 0.0
+        for t in range(n - (block + 1) * size, n - block * size):
+            total += z[t] - mean
+        between += (total / size) ** 2 / (N_BLOCKS * variance)
+    for t in range(1, n):
+        products += (z[t] - mean) * (z[t - 1] - mean) / (n * variance)
+    products = min(max(products, 0.0), 0.99)
+    cdef double excess = between * size * (1 - products) / (1 + products)
+    traits.wandering = between
+    traits.stationarity = 1 / (
+        (1 + (between / 0.4) ** 6) * (1 + (excess / 2.8) ** 6) * (1 + (16.0 / n) ** 4)
+    )
+
+
+cdef void measure_traits(Preparation* preparation, double* z, Py_ssize_t n) noexcept nogil:
+    cdef Traits* traits = &preparation.traits
+    cdef Py_ssize_t m = preparation.seasons[0].length, count = 0, t
+    cdef double changes = 0.0, squares = 0.0, n_changes = 0.0, swing = 0.0, steps = 0.0
+    cdef double low = INFINITY, high = -INFINITY, mean = 0.0, variance = 0.0, change
+    for t in range(m, n):
+        if not isnan(change := z[t] - z[t - m]):
+            changes, squares, n_changes = changes + change, squares + change * change, n_changes + 1
+    traits.trend = fabs(changes) / sqrt(squares * n_changes) if squares > 0 else 0.0
+    for t in range(n):
+        z[count] = z[t]
+        count += not isnan(z[t])
+    if count == 0:
+        return
+    for t in range(count):
+        low, high, mean = min(low, z[t]), max(high, z[t]), mean + z[t]
+    mean, change = mean / count, (z[count - 1] - z[0]) / max(count - 1, 1)
+    for t in range(count):
+        variance += (z[t] - mean) ** 2
+        steps += (z[t] - z[t - 1] - change) ** 2 if t else 0.0
+    variance, steps = variance / count, steps / max(count - 1, 1)
+    for t in range(m):
+        swing += preparation.seasons[0].effects[t] ** 2 / m
+    traits.seasonality = swing / (swing + steps) if swing > 0 else 0.0
+    traits.volatility = sqrt(steps) if traits.relative else NAN
+    traits.log_range = high - low if traits.relative else 0.0
+    measure_wandering(traits, z, count, mean, variance)
+    traits.level = exp(mean) if traits.relative else mean
+    traits.deviation = sqrt(variance) * (traits.level if traits.relative else 1.0)
