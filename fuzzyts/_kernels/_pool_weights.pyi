@@ -1,3 +1,0 @@
-from fuzzyts._typing import Floats
-
-def weigh(Z: Floats, y: Floats, seed: int, weights: Floats, errors: Floats) -> float: ...
