@@ -2,12 +2,13 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
-INSTALL := $(BIN)/python -m pip install --quiet
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --dist worksteal
 BENCH := env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE POLARS_MAX_THREADS=1 $(BIN)/python -m
 SANITIZE_TESTS ?= tests
 
-.PHONY: demo build test lint bench bench-quick accuracy sanitize portability install-check clean
+.PHONY: demo build test lint docs bench bench-quick accuracy
+.PHONY: sanitize msvc-style portability install-check clean
 
 demo: build
 	@$(BIN)/python examples/demo.py
@@ -17,11 +18,17 @@ build: $(VENV)/kernels
 test: $(VENV)/test-tools build
 	$(PYTEST)
 
-lint: $(VENV)/test-tools
+lint: $(VENV)/test-tools build
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	PATH="$(BIN):$$PATH" cython-lint src/*.pyx src/*.pxd
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+	$(BIN)/python tools/check_docstrings.py
+
+docs: $(VENV)/docs-tools build
+	$(BIN)/python -m sphinx -W --keep-going -q -b html docs build/docs
+	@echo "The site starts at build/docs/index.html"
 
 bench: $(VENV)/peers build
 	$(BENCH) benchmarks --output build/bench/speed.json
@@ -31,16 +38,20 @@ bench-quick: $(VENV)/peers build
 
 accuracy: $(VENV)/peers build
 	$(BENCH) benchmarks.accuracy
+	$(BENCH) benchmarks.scoreboard
 
 sanitize: $(VENV)/test-tools
 	tools/check-build.sh $(BIN)/python sanitize $(SANITIZE_TESTS)
 
-portability: $(VENV)/test-tools
+msvc-style: $(VENV)/test-tools build
+	tools/check-build.sh $(BIN)/python structs tests/kernels
+
+portability: msvc-style
 	for kind in scalar clang aarch64; do \
 		tools/check-build.sh $(BIN)/python $$kind tests/kernels || exit; \
 	done
 
-install-check: $(VENV)/test-tools
+install-check: $(VENV)/test-tools build
 	tools/check-install.sh $(BIN)/python
 
 clean:
@@ -48,25 +59,30 @@ clean:
 	find fuzzyts -name '*.so' -delete
 
 $(VENV)/build-tools: pyproject.toml
-	$(PYTHON) -m venv $(VENV)
-	$(INSTALL) "pip>=25.1"
-	$(INSTALL) --group build
+	@echo "Setting up $(VENV)"
+	@$(PYTHON) -m venv $(VENV)
+	@$(INSTALL) "pip>=25.1"
+	@$(INSTALL) --group build
 	@touch $@
 
 # An editable install that compiles nothing, so that the rule below rebuilds only what changed.
 EDITABLE := FUZZYTS_BUILD=none $(INSTALL) --no-build-isolation --editable
 
 $(VENV)/package: $(VENV)/build-tools
-	$(EDITABLE) .
+	@$(EDITABLE) .
 	@touch $@
 
 $(VENV)/kernels: $(VENV)/package setup.py $(wildcard src/*)
 	@echo "Compiling the kernels, which takes a few minutes the first time"
-	$(BIN)/python setup.py --quiet build_ext --inplace
+	@$(BIN)/python setup.py --quiet build_ext --inplace
 	@touch $@
 
 $(VENV)/test-tools: $(VENV)/package
 	$(EDITABLE) ".[all]" --group test --group lint
+	@touch $@
+
+$(VENV)/docs-tools: $(VENV)/test-tools
+	$(INSTALL) --group docs
 	@touch $@
 
 $(VENV)/peers: $(VENV)/test-tools

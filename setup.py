@@ -113,8 +113,10 @@ class BuildKernels(build_ext):
             ext.extra_compile_args = ["/fp:precise", *flags]
         else:
             checks = SANITIZER_FLAGS if SANITIZE else []
+            # Warnings about generated C are of use only to us, so only `sanitize` shows them.
+            quiet = [] if SANITIZE else ["-w"]
             like_msvc = ["-O2", "-fno-strict-aliasing"] if STRUCTS else []
-            ext.extra_compile_args = [*FLAGS, *like_msvc, *checks, *ext.extra_compile_args]
+            ext.extra_compile_args = [*FLAGS, *like_msvc, *checks, *quiet, *ext.extra_compile_args]
             ext.extra_link_args = checks
         if "scalar" in OPTIONS:
             ext.define_macros = [("FUZZYTS_NO_VECTORS", "1")]

@@ -1,21 +1,30 @@
 #!/usr/bin/env bash
 # Builds a copy of the project in another way, and tests it on each instruction set.
-# usage: check-build.sh PYTHON sanitize|scalar|clang|aarch64 TESTS...
+# usage: check-build.sh PYTHON sanitize|structs|scalar|clang|aarch64 TESTS...
 set -euo pipefail
-python=$1 kind=$2
+python=$1 kind=$2 project=$PWD
 shift 2
 
 export FUZZYTS_DATA=${FUZZYTS_DATA:-$PWD/../shared/data} OPENBLAS_NUM_THREADS=1
-mkdir -p "build/$kind"
+mkdir -p "build/$kind/build"
 # The folder of an instruction set, even an empty one, tells the package that it was built.
-tar -c --exclude='*.so' --exclude=__pycache__ --exclude='_kernels/avx*' \
-    setup.py pyproject.toml README.md LICENSE CITATION.cff src fuzzyts tests docs examples |
-    tar -x -C "build/$kind"
+tar -c --format=posix --exclude='*.so' --exclude=__pycache__ --exclude='_kernels/avx*' \
+    setup.py pyproject.toml README.md LICENSE CITATION.cff src fuzzyts tests docs examples \
+    benchmarks | tar -x -C "build/$kind"
 cd "build/$kind"
 export PYTHONPATH=$PWD
+build_path=$PWD
 
 case $kind in
-sanitize | scalar) export FUZZYTS_BUILD=$kind ;;
+sanitize)
+    export FUZZYTS_BUILD=sanitize
+    grep -qs avx512 /proc/cpuinfo || FUZZYTS_BUILD+=,no-avx512
+    # Bounds checks need a translation of their own, so this build also tries the oldest tools.
+    mapfile -t oldest < <("$python" "$project/tools/oldest.py" build)
+    "$python" -m pip install --quiet --upgrade --target oldest-tools "${oldest[@]}"
+    build_path=$PWD/oldest-tools
+    ;;
+structs | scalar) export FUZZYTS_BUILD=$kind ;;
 clang) export CC=clang LDSHARED="clang -shared" ;;
 aarch64)
     export CC=aarch64-linux-gnu-gcc LDSHARED="aarch64-linux-gnu-gcc -shared"
@@ -23,7 +32,10 @@ aarch64)
     ;;
 *) echo "unknown kind of build: $kind" >&2 && exit 2 ;;
 esac
-"$python" setup.py --quiet build_ext --inplace
+if [ "$kind" != sanitize ] && [ -d "$project/build/cython" ]; then
+    cp -a "$project/build/cython" build/ # the same C serves every compiler
+fi
+PYTHONPATH=$build_path "$python" setup.py --quiet build_ext --inplace
 if [ "$kind" = aarch64 ]; then
     echo "aarch64: compiled, not run"
     exit
@@ -35,6 +47,9 @@ if [ "$kind" = sanitize ]; then
     export LD_PRELOAD ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1
 fi
 available=$("$python" -c 'from fuzzyts._kernels import AVAILABLE; print(*AVAILABLE)')
+if [ "$kind" = structs ] && grep -qs avx2 /proc/cpuinfo && [[ $available != *avx2* ]]; then
+    echo "structs: the check of the CPU missed its AVX2" >&2 && exit 1
+fi
 for instruction_set in $available; do
     echo "$kind: $instruction_set"
     # Capturing at the level of Python lets a sanitizer's report through.
