@@ -27,7 +27,34 @@ def save(model: Forecaster, path: str | os.PathLike[str]) -> None:
 
 
 def load(path: str | os.PathLike[str]) -> Forecaster:
-    """The model that `save` wrote. No code in the file is run, and only our classes are built."""
+    """Read a model that `Forecaster.save` wrote, in this version or an earlier one.
+
+    No code in the file is run, and only the classes of fuzzyts are built.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file.
+
+    Returns
+    -------
+    Forecaster
+        The model, which forecasts and updates as it did when it was saved.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, is not a model, or comes from a newer version.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import fuzzyts as ft
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     ft.Naive().fit([3, 5, 4]).save(f"{folder}/model.fuzzyts")
+    ...     ft.load(f"{folder}/model.fuzzyts").predict(1).mean
+    array([4.])
+    """
     from fuzzyts._storage import _container, _decode
 
     name = os.fsdecode(path)

@@ -134,7 +134,7 @@ class _Decoder:
 def _find_layout(name: str) -> Layout:
     """A class is declared when its module is imported, and a private one along with its owner."""
     package = import_module("fuzzyts")
-    if name not in CLASSES and name in package.__all__:
+    if name not in CLASSES and name in package._HOMES:
         getattr(package, name)
     if name not in CLASSES:
         for public in package.__all__:

@@ -41,14 +41,53 @@ PAPER_POOL_SIZE = 10
 
 
 class MetaForecaster(DatedForecaster):
-    """A weighted mean of `models`, with weights from meta fuzzy functions.
+    """A weighted mean of forecasters, with weights from meta fuzzy functions.
 
-    The models are fitted without the last `validation` values (None: a fifth of them), and
-    `combiner` learns from their one-step forecasts of those values. With `refit` the models are
-    then fitted again on everything. `pool_size` keeps only that many: out of the share `cutoff`
-    with the lowest validation errors, the best, the worst, and the rest at random.
+    The models are fitted without the last values of the series, and the weights are learnt from
+    their one-step forecasts of those values. Use it when several models do about equally well.
 
-    `fit` sets `models_` (fitted copies), their `weights_`, and `combiner_`.
+    Parameters
+    ----------
+    models : list of Forecaster
+        The models. They are left as they are: copies are fitted.
+    combiner : MetaFuzzyFunctions, default=None
+        Sets the grid, the metric and the clusterer. None is ``MetaFuzzyFunctions()``.
+    validation : int, default=None
+        The number of last values that the weights are learnt on. None is a fifth of the series.
+    refit : bool, default=False
+        Whether to fit the models again on the whole series, keeping the weights. The paper does
+        not. Do so for rule models on a series with a trend.
+    pool_size : int, default=None
+        Keep only this many models: the best, the worst and others at random, out of those under
+        `cutoff`. None keeps all.
+    cutoff : float, default=0.5
+        The share of the models, those with the lowest validation errors, that may join the pool.
+    random_state : int, Generator or None, default=0
+        The seed with which the pool is drawn.
+    n_jobs : int, default=1
+        The threads across the models. The result does not depend on it.
+
+    Attributes
+    ----------
+    models_ : list of Forecaster
+        The fitted copies.
+    weights_ : ndarray
+        The weight of each. They sum to 1.
+    combiner_ : MetaFuzzyFunctions
+        The fitted combiner.
+
+    References
+    ----------
+    N. Tak (2018), "Meta fuzzy functions: Application of recurrent type-1 fuzzy functions", Applied
+    Soft Computing 73.
+
+    Examples
+    --------
+    >>> import fuzzyts as ft
+    >>> models = [ft.Naive(), ft.Chen(), ft.RecurrentFuzzyFunctions(optimizer="lm")]
+    >>> model = ft.MetaForecaster(models).fit(ft.datasets.load("sunspots"))
+    >>> int(model.weights_.argmax())
+    2
     """
 
     models_: list[Forecaster]
@@ -88,9 +127,36 @@ class MetaForecaster(DatedForecaster):
         random_state: RandomState = 0,
         n_jobs: int = 1,
     ) -> Self:
-        """The paper's pool: `fit` draws ten out of the copies of `model` over a grid.
+        """Build the paper's pool of recurrent fuzzy function models.
 
-        An axis left as None is the paper's: p from 1 to 5, q from 1 to 2, and 2 to 5 clusters.
+        There is a copy of `model` for each point of a grid, and `fit` draws ten of them.
+
+        Parameters
+        ----------
+        p, q, n_clusters : int or iterable of int, default=None
+            The axes of the grid. None takes the paper's: `p` from 1 to 5, `q` from 1 to 2, and 2 to 5
+            clusters.
+        model : RecurrentFuzzyFunctions, default=None
+            Gives the other settings, such as the optimizer. None takes the defaults.
+        combiner : MetaFuzzyFunctions, default=None
+            Sets the grid, the metric and the clusterer. None is ``MetaFuzzyFunctions()``.
+        validation : int, default=None
+            The number of last values that the weights are learnt on. None is a fifth of the series.
+        random_state : int, Generator or None, default=0
+            The seed with which the pool is drawn.
+        n_jobs : int, default=1
+            The threads across the models. The result does not depend on it.
+
+        Returns
+        -------
+        MetaForecaster
+            The combination, not yet fitted.
+
+        Examples
+        --------
+        >>> import fuzzyts as ft
+        >>> len(ft.MetaForecaster.recurrent_pool(p=[1, 2]).models)
+        16
         """
         model = RecurrentFuzzyFunctions() if model is None else model
         if not isinstance(model, RecurrentFuzzyFunctions):
@@ -234,7 +300,26 @@ class MetaForecaster(DatedForecaster):
         return "\n".join([self.combiner_._describe(), *legend])
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """The weights of the functions at the chosen (c, m), with the models numbered in order."""
+        """Draw the weights of the functions at the chosen number of clusters and fuzziness.
+
+        The models are numbered in the order of `models_`.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, default=None
+            Where to draw. None makes a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> import fuzzyts as ft
+        >>> y = ft.datasets.load("sunspots")
+        >>> ax = ft.MetaForecaster([ft.Naive(), ft.Chen(), ft.Chen(20)]).fit(y).plot()
+        """
         self._require_fitted()
         return self.combiner_.plot(ax)
 

@@ -24,10 +24,33 @@ Stages: TypeAlias = "list[tuple[Floats, Calendar]]"
 
 
 class Transformed(DatedForecaster):
-    """Applies `transforms` in order, fits `model` to the result, and undoes them on forecasts.
+    """Run a forecaster on a transformed series, and answer in the original units.
 
-    The fitted copies are `transforms_` and `model_`. Intervals come from the model's own paths,
+    Use it to give a model a series without trend or season. The intervals are transformed back too,
     so behind a logarithm they are skewed, positive and in proportion to the level.
+
+    Parameters
+    ----------
+    model : Forecaster
+        The model. It is left as it is, and its parameters have the prefix ``model__``.
+    transforms : list of transforms
+        Items of `fuzzyts.transforms`, in the order in which to apply them. Put `Log` or `BoxCox`
+        first, then `Deseasonalize`, then `Difference`.
+
+    Attributes
+    ----------
+    model_ : Forecaster
+        The copy of `model` that was fitted to the transformed series.
+    transforms_ : list of transforms
+        The fitted copies of `transforms`.
+
+    Examples
+    --------
+    >>> import fuzzyts as ft
+    >>> from fuzzyts.transforms import Difference, Log
+    >>> model = ft.Transformed(ft.Naive(), [Log(), Difference()]).fit([1, 2, 4, 8])
+    >>> model.predict(2).mean.round(6)
+    array([16., 32.])
     """
 
     def __init__(self, model: Forecaster, transforms: Sequence[Transform]) -> None:

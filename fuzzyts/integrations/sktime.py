@@ -173,6 +173,7 @@ class SktimeForecaster(BaseForecaster):  # type: ignore[misc]
 
         Examples
         --------
+        >>> from fuzzyts.integrations.sktime import SktimeForecaster
         >>> SktimeForecaster.get_test_params()[0]
         {'model': Naive()}
         """

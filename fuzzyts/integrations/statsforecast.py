@@ -102,6 +102,7 @@ class StatsForecastModel:
         Examples
         --------
         >>> import fuzzyts as ft
+        >>> from fuzzyts.integrations.statsforecast import StatsForecastModel
         >>> StatsForecastModel(ft.Naive(), "mine").new()
         mine
         """
@@ -130,6 +131,7 @@ class StatsForecastModel:
         Examples
         --------
         >>> import fuzzyts as ft
+        >>> from fuzzyts.integrations.statsforecast import StatsForecastModel
         >>> StatsForecastModel(ft.Naive()).fit([3, 5, 4]).model_
         Naive()
         """
@@ -161,6 +163,7 @@ class StatsForecastModel:
         Examples
         --------
         >>> import fuzzyts as ft
+        >>> from fuzzyts.integrations.statsforecast import StatsForecastModel
         >>> list(StatsForecastModel(ft.Naive()).fit([3, 5, 4]).predict(2, level=[80]))
         ['mean', 'lo-80', 'hi-80']
         """
@@ -182,6 +185,7 @@ class StatsForecastModel:
         Examples
         --------
         >>> import fuzzyts as ft
+        >>> from fuzzyts.integrations.statsforecast import StatsForecastModel
         >>> StatsForecastModel(ft.Naive()).fit([3, 5, 4]).predict_in_sample()
         {'fitted': array([nan,  3.,  5.])}
         """
@@ -220,6 +224,7 @@ class StatsForecastModel:
         Examples
         --------
         >>> import fuzzyts as ft
+        >>> from fuzzyts.integrations.statsforecast import StatsForecastModel
         >>> StatsForecastModel(ft.Naive()).forecast([3, 5, 4], 2)
         {'mean': array([4., 4.])}
         """
@@ -262,6 +267,7 @@ class StatsForecastModel:
         Examples
         --------
         >>> import fuzzyts as ft
+        >>> from fuzzyts.integrations.statsforecast import StatsForecastModel
         >>> StatsForecastModel(ft.Naive()).fit([3, 5, 4]).forward([3, 5, 4, 7], 1)
         {'mean': array([7.])}
         """
@@ -326,6 +332,7 @@ class StatsForecastModel:
         Examples
         --------
         >>> import fuzzyts as ft
+        >>> from fuzzyts.integrations.statsforecast import StatsForecastModel
         >>> StatsForecastModel(ft.Naive()).simulate(3, 10, [3, 5, 4, 6], seed=0).shape
         (10, 3)
         """

@@ -2,21 +2,14 @@
 
 from __future__ import annotations
 
-import copy
-import math
 import warnings
-from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from fuzzyts import _saved as saved
 from fuzzyts._dates._places import UNDATED, Calendar
 from fuzzyts._dates._timeline import Timeline
-from fuzzyts._estimator import Estimator, clone
-from fuzzyts._kernels._runtime import check_interrupt
 from fuzzyts._limits import MAX_HORIZON, MAX_LAG
 from fuzzyts._saved._layout import LAYOUTS
 from fuzzyts._typing import Floats, Times
@@ -24,312 +17,79 @@ from fuzzyts._validation import check_choice, check_int
 from fuzzyts._warnings import ForecastWarning
 from fuzzyts.models import _inputs
 from fuzzyts.models._bounds import (
-    MAX_SIMULATED_STEPS,
-    N_PATHS,
-    N_SLOW_PATHS,
     check_levels,
-    draw_shocks,
-    quantile_bounds,
-    settle_bounds,
 )
-from fuzzyts.models._explosion import describe_explosion, stays_near
 from fuzzyts.models._forecast import Forecast
-from fuzzyts.models._held_out import held_out_errors, seeded_template
-from fuzzyts.models._missing import MISSING_CHOICES, close_gaps, spread
-from fuzzyts.models._rows import Rows, treat_gaps
+from fuzzyts.models._missing import MISSING_CHOICES, close_gaps
+from fuzzyts.models._on_arrays import HISTORY_LENGTH, ArrayForecaster, TrainingRun
 
 if TYPE_CHECKING:
     from os import PathLike
 
-    from fuzzyts.models._many import ManyForecasts, ManySeries
 
-Part = TypeVar("Part", bound="Forecaster")
-
-# How many of the latest values a model keeps, to draw them and to size its intervals.
-HISTORY_LENGTH = 1000
-
-_FITTING_HOOKS = ("_learn", "_advance", "_learn_dated", "_advance_dated")
-_PATH_HOOKS = ("_simulate", "_extend", "_simulate_dated", "_extend_dated", "_bounds", "_doubts")
-# Each shortcut, and the hooks that it goes past.
-_SHORTCUTS = {"_learn_and_advance": _FITTING_HOOKS, "_forecast_many": _FITTING_HOOKS + _PATH_HOOKS}
+__all__ = ["HISTORY_LENGTH", "Forecaster", "TrainingRun"]
 
 
-class TrainingRun(NamedTuple):
-    """The state that any series can be run from, and what the training series gave from there."""
+class Forecaster(ArrayForecaster):
+    """The interface that every model has, and the base class for your own.
 
-    start: Any
-    fitted_values: Floats
-    state: Any
+    Call `fit` on a series, then `predict` for the values that follow it. `one_step` tests the model
+    on later values, and `update` moves it past them.
 
+    A subclass stores each argument of its constructor under the same name, and writes the methods
+    ``_learn`` and ``_advance``. Dates, missing values, intervals, transforms, backtests and frames
+    then work. The manual's page on forecasters has the details.
 
-class Prediction(NamedTuple):
-    """The bounds have a row for each level. Each of `doubts` is the text of a ForecastWarning."""
+    Attributes
+    ----------
+    fitted_values_ : ndarray
+        The one-step forecast of each training value, and NaN until the model has its lags.
+    residuals_ : ndarray
+        The training values less `fitted_values_`.
 
-    mean: Floats
-    lower: Floats | Sequence[Floats]
-    upper: Floats | Sequence[Floats]
-    doubts: list[str]
-
-
-class Forecaster(Estimator, saved.Pickled, ABC):
-    """Learns from a series, then forecasts it.
-
-    A subclass stores its constructor's arguments under their own names and writes `_learn` and
-    `_advance`. Its *state* is what it must remember of the history: an array, or a tuple of
-    states, whose size does not grow and which is never changed in place. The hooks get checked,
-    contiguous float64 arrays, which they must not change.
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import fuzzyts as ft
+    >>> class Mean(ft.Forecaster):
+    ...     def _learn(self, y, X):
+    ...         self.mean_ = y.mean()
+    ...
+    ...     def _advance(self, state, y, X):
+    ...         return np.full(len(y), self.mean_), state
+    >>> Mean().fit([1, 2, 6]).predict(2).mean
+    array([3., 3.])
     """
 
-    # A cache, and so outside vars(), which holds the model.
-    __slots__ = ("_cached_errors",)
-    _cached_errors: Floats | None
-
-    fitted_values_: Floats
-    residuals_: Floats
-
-    _uses_regressors = False
-    # The season length of the dates, for `_learn` to read.
-    _implied_season = 1
-    # If not, callers may save the work of making a calendar, and pass UNDATED.
-    _uses_calendar = False
-    # Whether `_bounds` comes from a formula, and not from paths.
-    _computes_bounds = False
-    # False for a model whose forecasts stay near its data by construction.
-    _may_explode = True
-
-    _missing = "raise"
-    _timeline: Timeline | None = None
-    _training_calendar = UNDATED
-    _last_regressors: Floats | None = None
     _regressor_names: tuple[str, ...] | None = None
-    # The parameters as they were at fit.
-    _fit_params: dict[str, Any] | None = None
-
-    def __init_subclass__(cls, **options: Any) -> None:
-        super().__init_subclass__(**options)
-        # A shortcut past the hooks is wrong for a subclass that has changed them.
-        for shortcut, hooks in _SHORTCUTS.items():
-            plain = getattr(Forecaster, shortcut)
-            if getattr(cls, shortcut) is not plain and defined_later(cls, hooks, than=shortcut):
-                setattr(cls, shortcut, plain)
-
-    # What a subclass writes.
-
-    @abstractmethod
-    def _learn(self, y: Floats, X: Floats | None) -> Any:
-        """Check the parameters, set what is learnt from `y`, and return the state before y[0]."""
-
-    @abstractmethod
-    def _advance(self, state: Any, y: Floats, X: Floats | None) -> tuple[Floats, Any]:
-        """The one-step forecast of each y[t], NaN while lags are missing, and the state after y."""
-
-    def _simulate(self, state: Any, shocks: Floats, X: Floats | None) -> Floats:
-        """A path for each row of `shocks`: each value is its one-step forecast plus its shock."""
-        return self._step_paths(state, shocks, X, UNDATED)
-
-    def _extend(self, state: Any, h: int, X: Floats | None) -> Floats:
-        """The next `h` values with zero disturbances."""
-        path: Floats = self._simulate(state, np.zeros((1, h)), X)[0]
-        return path
-
-    def _describe(self) -> str:
-        """What was learnt, for `summary`."""
-        return ""
-
-    # The same with the calendar of the rows. These are the ones that the base and wrappers call,
-    # and that a `DatedForecaster` writes.
-
-    def _learn_dated(self, y: Floats, X: Floats | None, calendar: Calendar) -> Any:
-        return self._learn(y, X)
-
-    def _advance_dated(
-        self, state: Any, y: Floats, X: Floats | None, calendar: Calendar
-    ) -> tuple[Floats, Any]:
-        return self._advance(state, y, X)
-
-    def _simulate_dated(
-        self, state: Any, shocks: Floats, X: Floats | None, calendar: Calendar
-    ) -> Floats:
-        return self._simulate(state, shocks, X)
-
-    def _extend_dated(self, state: Any, h: int, X: Floats | None, calendar: Calendar) -> Floats:
-        return self._extend(state, h, X)
-
-    # What our own models may write as well.
-
-    def _learn_and_advance(self, y: Floats, X: Floats | None, calendar: Calendar) -> TrainingRun:
-        """A shortcut for a model that has run over `y` already by the time it has learnt."""
-        start = self._learn_dated(y, X, calendar)
-        answer = self._advance_dated(start, y, X, calendar)
-        if not isinstance(answer, tuple) or getattr(answer[0], "shape", None) != y.shape:
-            raise TypeError(
-                f"{type(self).__name__}._advance must return a NumPy array with a forecast for "
-                f"each of the {len(y)} values, and the next state, but gave {answer!r:.80}"
-            )
-        return TrainingRun(start, *answer)
-
-    def _forecast_many(self, series: ManySeries, levels: tuple[float, ...]) -> ManyForecasts | None:
-        """A shortcut that gives what `_fit_values` and `_predict_values` would on each series.
-
-        The model need not be fitted, and does not change. None means that there is no shortcut.
-        """
-        return None
-
-    def _doubts(self, state: Any, h: int, X: Floats | None, calendar: Calendar) -> list[str]:
-        """Why the next `h` forecasts may be unsound: each a cause and its cure."""
-        return []
-
-    def _held_out_errors(self) -> Floats:
-        """Consecutive one-step errors like those to come. By default they cost a few refits."""
-        return held_out_errors(self)
-
-    def _sample_paths(
-        self, state: Any, h: int, X: Floats | None, calendar: Calendar, widen: float = 1.0
-    ) -> Floats:
-        """Possible futures, paths by steps, under errors `widen` times the model's own."""
-        errors = getattr(self, "_cached_errors", None)
-        if errors is None:
-            errors = self._cached_errors = self._held_out_errors()
-        n_paths = N_SLOW_PATHS if type(self)._simulate is Forecaster._simulate else N_PATHS
-        return self._simulate_dated(state, draw_shocks(widen * errors, n_paths, h), X, calendar)
-
-    def _bounds(
-        self,
-        state: Any,
-        mean: Floats,
-        levels: tuple[float, ...],
-        X: Floats | None,
-        calendar: Calendar,
-    ) -> tuple[Floats, Floats]:
-        """The lower and the upper bounds around `mean`, levels by steps."""
-        h = min(len(mean), MAX_SIMULATED_STEPS)
-        paths = self._sample_paths(state, h, None if X is None else X[:h], calendar[:h])
-        return quantile_bounds(paths, mean, levels)
-
-    # What a subclass calls.
-
-    def _require_length(self, y: Floats, needed: int) -> None:
-        if len(y) < needed:
-            raise ValueError(
-                f"y is too short: {self!r} needs at least {needed} values and got {len(y)}; "
-                "pass a longer series or use a smaller model"
-            )
-
-    def _fit_part(
-        self, part: Part, y: Floats, X: Floats | None, calendar: Calendar = UNDATED
-    ) -> Part:
-        """A fitted copy of a model inside this one."""
-        fitted = clone(part)
-        if self._implied_season > 1:
-            fitted._implied_season = self._implied_season
-        return fitted._fit(y, X, calendar)
-
-    def _fit(self, y: Floats, X: Floats | None, calendar: Calendar = UNDATED) -> Self:
-        """Fit a new model on checked, finite arrays."""
-        self._require_length(y, 1)
-        self._start, self.fitted_values_, self._state = self._learn_and_advance(y, X, calendar)
-        self.residuals_ = y - self.fitted_values_
-        self._history = y[-HISTORY_LENGTH:].copy()
-        self._training = (self._history, None if X is None else X[-HISTORY_LENGTH:].copy())
-        self._n_seen = len(y)
-        if calendar is not UNDATED:
-            self._training_calendar = calendar[np.arange(len(y) - len(self._history), len(y))]
-            if calendar.observed is not None:
-                self.residuals_[~calendar.observed] = np.nan
-        if X is not None:
-            self._last_regressors = X[-1].copy()
-        return self
-
-    # What frames, backtests and adapters call. The arrays are checked, have a row for each step,
-    # and hold NaN in their gaps. The calendar has the same rows.
-
-    def _fit_values(
-        self,
-        y: Floats,
-        X: Floats | None,
-        missing: str,
-        season: int = 1,
-        calendar: Calendar = UNDATED,
-    ) -> Self:
-        """Fit a new model. `season` is the season length of the dates."""
-        if X is not None:
-            self._require_regressors_usable()
-        if season > 1:
-            self._implied_season = season
-        if missing != "raise":
-            self._missing = missing
-        rows = self._close_gaps(y, X, calendar, np.nan)
-        self._fit(*rows.closed())
-        self._require_finite(self.fitted_values_, start=_count_leading_nan(self.fitted_values_))
-        if rows.kept is not None:
-            self.fitted_values_ = spread(self.fitted_values_, rows.kept, len(y))
-            self.residuals_ = spread(self.residuals_, rows.kept, len(y))
-            self._n_seen = len(y)
-        return self
-
-    def _predict_values(
-        self,
-        h: int,
-        X: Floats | None,
-        levels: tuple[float, ...] = (),
-        calendar: Calendar = UNDATED,
-    ) -> Prediction:
-        """The next `h` values. It issues no warning, so any thread may call it."""
-        mean = self._require_finite(self._extend_dated(self._state, h, X, calendar))
-        doubts = self._doubts(self._state, h, X, calendar)
-        if self._may_explode and not stays_near(mean, self._history):
-            doubts = [*doubts, *self._explosion_doubts(mean)]
-        if not levels:
-            return Prediction(mean, (), (), doubts)
-        with np.errstate(all="ignore"):
-            lower, upper = self._bounds(self._state, mean, levels, X, calendar)
-        lower, upper = settle_bounds(lower, upper, mean, self._history.min() >= 0)
-        return Prediction(mean, self._require_finite(lower), self._require_finite(upper), doubts)
-
-    def _one_step_values(self, y: Floats, X: Floats | None, calendar: Calendar = UNDATED) -> Floats:
-        """The one-step forecast of each row that follows the history, gaps included."""
-        rows = self._close_gaps(y, X, calendar, self._history[-1])
-        if rows.kept is not None:
-            return self._require_finite(self._one_step_over_gaps(rows))
-        forecasts = self._advance_dated(self._state, *rows.closed())[0] if len(y) else y
-        return self._require_finite(forecasts)
-
-    def _update_values(
-        self, y: Floats, X: Floats | None, calendar: Calendar = UNDATED, **changes: Any
-    ) -> Self:
-        """Move the end of the history past `y`, and set the attributes in `changes`."""
-        rows = self._close_gaps(y, X, calendar, self._history[-1])
-        closed = rows.closed()
-        changes["_n_seen"] = self._n_seen + len(y)
-        if len(values := closed[0]):
-            changes["_state"] = self._advance_dated(self._state, *closed)[1]
-            history = np.concatenate((self._history, values[-HISTORY_LENGTH:]))
-            changes["_history"] = history[-HISTORY_LENGTH:]
-        if len(y) and rows.X is not None:
-            changes["_last_regressors"] = rows.X[-1].copy()
-        # All at once, so that an error or Ctrl-C changes nothing.
-        vars(self).update(changes)
-        return self
-
-    def _replay_values(self, y: Floats, X: Floats | None) -> tuple[Self, Floats]:
-        """A copy whose history is `y` alone, not refitted, and its one-step forecasts of `y`."""
-        rows = treat_gaps(y, X, UNDATED, self._missing, np.nan, None)
-        values, regressors, calendar = rows.closed()
-        self._require_length(values, 1)
-        replayed = copy.copy(self)
-        forecasts, replayed._state = self._advance_dated(self._start, values, regressors, calendar)
-        replayed._history, replayed._n_seen = values[-HISTORY_LENGTH:], len(y)
-        replayed._timeline, last = None, None if regressors is None else regressors[-1:]
-        if math.isnan(replayed._peek(replayed._state, last, UNDATED)):
-            self._require_length(values, len(values) + 1)
-        return replayed, forecasts if rows.kept is None else spread(forecasts, rows.kept, len(y))
-
-    # What a user calls.
 
     def fit(self, y: Any, X: Any = None, missing: str = "raise") -> Self:
-        """Learn from `y` alone, forgetting any earlier fit.
+        """Fit the model to a series, and to its regressors if there are any.
 
-        `missing` may be "drop" or "fill" (with the last value before), and holds for later calls.
+        Any earlier fit is forgotten. If the call fails, the model stays as it was.
+
+        Parameters
+        ----------
+        y : array-like or Series
+            The values, oldest first. The dates in a pandas index give the forecast its dates, and a
+            seasonal model its season.
+        X : array-like or DataFrame, default=None
+            Regressors, with a row for each value of `y`, for the models that take them.
+        missing : {"raise", "fill", "zero", "drop"}, default="raise"
+            What to do with a missing value or a hole in the dates, now and in later calls. "fill"
+            repeats the value before it, which suits measurements. "zero" suits sales, where a day
+            without a row sold nothing. "drop" leaves it out.
+
+        Returns
+        -------
+        Forecaster
+            This model, fitted.
+
+        Examples
+        --------
+        >>> import fuzzyts as ft
+        >>> ft.Naive().fit([3, 5, None, 4], missing="fill").fitted_values_
+        array([nan,  3.,  5.,  5.])
         """
         check_choice(missing, "missing", MISSING_CHOICES)
         series = _inputs.read_series(y, X, missing)
@@ -350,7 +110,37 @@ class Forecaster(Estimator, saved.Pickled, ABC):
         return self
 
     def predict(self, h: int, X: Any = None, level: Any = None) -> Forecast:
-        """Forecast the next `h` values, with an interval for each `level` in percent."""
+        """Forecast the values that follow the history.
+
+        Parameters
+        ----------
+        h : int
+            The number of steps.
+        X : array-like or DataFrame, default=None
+            A row of regressors for each step, if the model was fitted with them.
+        level : float or sequence of float, default=None
+            The levels of the prediction intervals, in percent, such as ``[80, 95]``.
+
+        Returns
+        -------
+        Forecast
+            The point forecasts as ``mean``, the bounds as ``lower[level]`` and ``upper[level]``, and
+            the dates or positions as ``index``.
+
+        Warns
+        -----
+        ForecastWarning
+            If the forecast may be unsound, as when it explodes.
+
+        Examples
+        --------
+        >>> import fuzzyts as ft
+        >>> forecast = ft.Naive().fit([3, 5, 4, 6, 5]).predict(2, level=80)
+        >>> forecast.mean
+        array([5., 5.])
+        >>> bool(forecast.lower[80][0] < 5 < forecast.upper[80][0])
+        True
+        """
         self._require_fitted()
         h = check_int(h, "h", 1, MAX_HORIZON)
         levels = check_levels(level)
@@ -371,13 +161,56 @@ class Forecaster(Estimator, saved.Pickled, ABC):
         return forecast
 
     def one_step(self, y_new: Any, X: Any = None) -> Floats:
-        """Forecast each y_new[t] from all that came before it. The model does not change."""
+        """Forecast each new value from all the values before it.
+
+        This is how the papers test their models. The model does not change.
+
+        Parameters
+        ----------
+        y_new : array-like or Series
+            The values that follow the history.
+        X : array-like or DataFrame, default=None
+            A row of regressors for each of them, if the model was fitted with regressors.
+
+        Returns
+        -------
+        ndarray
+            Item t is the forecast of ``y_new[t]``.
+
+        Examples
+        --------
+        >>> import fuzzyts as ft
+        >>> ft.Naive().fit([3, 5, 4]).one_step([7, 8])
+        array([4., 7.])
+        """
         series = self._read_continuation(y_new, X)
         calendar = series.calendar if self._timeline and self._uses_calendar else UNDATED
         return series.as_given(self._one_step_values(series.y, series.X, calendar))
 
     def update(self, y_new: Any, X: Any = None) -> Self:
-        """Move the end of the history past `y_new`, one value or several, without refitting."""
+        """Add new values to the history, without refitting.
+
+        The next forecast starts after them. What the model has learnt stays as it is, so fit again
+        from time to time.
+
+        Parameters
+        ----------
+        y_new : float, array-like or Series
+            One value or several, which follow the history.
+        X : array-like or DataFrame, default=None
+            A row of regressors for each of them, if the model was fitted with regressors.
+
+        Returns
+        -------
+        Forecaster
+            This model.
+
+        Examples
+        --------
+        >>> import fuzzyts as ft
+        >>> ft.Naive().fit([3, 5, 4]).update(7).predict(1).mean
+        array([7.])
+        """
         series = self._read_continuation(y_new, X)
         if (timeline := self._timeline) is None or len(series.y) == 0:
             return self._update_values(series.y, series.X)
@@ -388,74 +221,49 @@ class Forecaster(Estimator, saved.Pickled, ABC):
         return self._update_values(series.y, series.X, calendar, _timeline=moved)
 
     def summary(self) -> str:
-        """The rules, coefficients or weights that were learnt, as text."""
+        """Describe what the model has learnt.
+
+        Returns
+        -------
+        str
+            Its rules, coefficients or weights, ready to print.
+
+        Examples
+        --------
+        >>> import fuzzyts as ft
+        >>> print(ft.Naive().fit([3, 5, 4]).summary())
+        Naive()
+        Repeats the last value, 4.
+        """
         self._require_fitted()
         return f"{self!r}\n{self._describe()}".rstrip()
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the model as data, for `fuzzyts.load`."""
+        """Write the model to a file that `fuzzyts.load` reads.
+
+        Unlike a pickle, the file holds only data, so opening it runs no code. Later versions of fuzzyts
+        open it too. Use `pickle` for a subclass of your own.
+
+        Parameters
+        ----------
+        path : str or path-like
+            The file to write. An existing one is replaced only if the whole write succeeds.
+
+        Examples
+        --------
+        >>> import tempfile
+        >>> import fuzzyts as ft
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     ft.Naive().fit([3, 5, 4]).save(f"{folder}/model.fuzzyts")
+        ...     ft.load(f"{folder}/model.fuzzyts").predict(1).mean
+        array([4.])
+        """
         from fuzzyts._storage import save
 
         save(self, path)
 
-    # The rest.
-
-    @cached_property
-    def _start(self) -> Any:
-        """The state that any series can be run from. `_fit` sets it."""
-        return self._recover_start()
-
-    def _recover_start(self) -> Any:
-        """For a model from version 1 of the format, which kept no start state."""
-        return self._fit_part(seeded_template(self), *self._training)._start
-
-    def _explosion_doubts(self, mean: Floats) -> list[str]:
-        where = describe_explosion(mean, self._history, self.fitted_values_ + self.residuals_)
-        if where is None:
-            return []
-        cause = "The fitted model is unstable, as happens with few values for its parameters"
-        if self._last_regressors is not None:
-            cause += ", or X is far from its training values"
-        return [
-            f"The forecast of {self!r} explodes: {where}. {cause}. Use AutoFuzzy or a smaller "
-            "model, forecast fewer steps, or difference the series with Transformed."
-        ]
-
     def _calendar_at(self, timeline: Timeline, times: Times) -> Calendar:
         return timeline.calendar(times) if self._uses_calendar else UNDATED
-
-    def _close_gaps(self, y: Floats, X: Floats | None, calendar: Calendar, last: float) -> Rows:
-        return treat_gaps(y, X, calendar, self._missing, last, self._last_regressors)
-
-    def _step_paths(
-        self, state: Any, shocks: Floats, X: Floats | None, calendar: Calendar
-    ) -> Floats:
-        paths = np.empty_like(shocks)
-        for path, path_shocks in zip(paths, shocks, strict=True):
-            current = state
-            for t, shock in enumerate(path_shocks):
-                check_interrupt()
-                row, place = None if X is None else X[t : t + 1], calendar[t : t + 1]
-                path[t] = self._peek(current, row, place) + shock
-                current = self._advance_dated(current, path[t : t + 1], row, place)[1]
-        return paths
-
-    def _peek(self, state: Any, row: Floats | None, place: Calendar) -> float:
-        """The next forecast. It does not depend on the value that it forecasts, so any will do."""
-        forecast: float = self._advance_dated(state, self._history[-1:], row, place)[0][0]
-        return forecast
-
-    def _one_step_over_gaps(self, rows: Rows) -> Floats:
-        """A value that is dropped gets its forecast too, but leaves the state as it was."""
-        forecasts, state, start = np.empty_like(rows.y), self._state, 0
-        for gap in [*np.flatnonzero(np.isnan(rows.y)), len(rows.y)]:
-            if start < gap:
-                run = rows.part(slice(start, gap))
-                forecasts[start:gap], state = self._advance_dated(state, *run)
-            if gap < len(rows.y):
-                forecasts[gap] = self._peek(state, *rows.part(slice(gap, gap + 1))[1:])
-            start = gap + 1
-        return forecasts
 
     def _read_continuation(self, y_new: Any, X: Any) -> _inputs.Observations:
         self._require_fitted()
@@ -465,47 +273,10 @@ class Forecaster(Estimator, saved.Pickled, ABC):
         self._check_regressors(series.X)
         return series
 
-    def _require_fitted(self) -> None:
-        if "_state" not in self.__dict__:
-            raise self._not_fitted()
-
-    def _require_regressors_usable(self) -> None:
-        if not self._uses_regressors:
-            raise ValueError(f"{type(self).__name__} cannot use regressors: leave X out")
-
     def _check_regressors(self, rows: Floats | None) -> None:
         if rows is not None or self._last_regressors is not None:
             self._require_regressors_usable()
             _inputs.check_same_regressors(rows, self._last_regressors)
-
-    def _require_finite(self, values: Floats, start: int = 0) -> Floats:
-        # A stream asks for one value at a time, and a NumPy call costs more than its forecast.
-        if values.size == 1 and math.isfinite(values.item()):
-            return values
-        finite = np.isfinite(values[start:] if start else values)
-        if np.count_nonzero(finite) < finite.size:
-            step = start + np.nonzero(~finite)[-1].min() + 1
-            raise ValueError(
-                f"{self!r} diverges: its forecast is not finite at step {step}; "
-                "forecast fewer steps, difference or rescale y, or use a simpler model"
-            )
-        return values
-
-
-def defined_later(cls: type, names: Iterable[str], than: str) -> bool:
-    """Whether `cls` has one of `names` from a class that overrides the one it has `than` from."""
-    for each in cls.__mro__:
-        if than in vars(each):
-            return False
-        if not vars(each).keys().isdisjoint(names):
-            return True
-    return False
-
-
-def _count_leading_nan(values: Floats) -> int:
-    gaps = np.isnan(values)
-    first = int(gaps.argmin())
-    return len(values) if gaps[first] else first
 
 
 def _check_saved(model: Forecaster) -> None:

@@ -11,8 +11,9 @@ import numpy as np
 
 from fuzzyts._dates._places import UNDATED, Calendar
 from fuzzyts._typing import Floats
-from fuzzyts.models._base import Forecaster, defined_later
+from fuzzyts.models._base import Forecaster
 from fuzzyts.models._bounds import PATH_LEVELS, paths_within, respond
+from fuzzyts.models._on_arrays import defined_later
 
 # Each hook that has a dated form, and the number of rows that its arguments cover.
 _ROWS: dict[str, Callable[..., int]] = {
@@ -99,6 +100,13 @@ class AnalyticForecaster(DatedForecaster):
     """
 
     _computes_bounds = True
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        # A subclass that simulates in its own way has its paths used by wrappers.
+        if defined_later(cls, ["_simulate"], than="_simulate_dated"):
+            cls._computes_bounds = False
+            cls._sample_paths = Forecaster._sample_paths  # type: ignore[method-assign]
+        super().__init_subclass__(**options)
 
     @abstractmethod
     def _extend_dated(self, state: Any, h: int, X: Floats | None, calendar: Calendar) -> Floats: ...

@@ -16,13 +16,13 @@ from fuzzyts.models._bounds import root_mean_square
 from fuzzyts.models._rows import Rows
 
 if TYPE_CHECKING:
-    from fuzzyts.models._base import Forecaster
+    from fuzzyts.models._on_arrays import ArrayForecaster
 
 # The shares of the series at which each refit ends. It is scored up to the next one.
 _CUTS = (0.5, 0.67, 0.83, 1.0)
 
 
-def held_out_errors(model: Forecaster) -> Floats:
+def held_out_errors(model: ArrayForecaster) -> Floats:
     """From refits on the start of the training data, unless the latest residuals are larger."""
     y, X = model._training
     template = seeded_template(model)
@@ -46,7 +46,7 @@ def held_out_errors(model: Forecaster) -> Floats:
     return max(filter(len, (held_out, residuals)), key=root_mean_square)
 
 
-def seeded_template(model: Forecaster) -> Forecaster:
+def seeded_template(model: ArrayForecaster) -> ArrayForecaster:
     """An unfitted model with the parameters that `model` had at fit, whose refits repeat."""
     return type(model)(**_seeded(model._fit_params or model.get_params(deep=False)))
 

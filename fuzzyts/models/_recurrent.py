@@ -25,6 +25,7 @@ from fuzzyts._validation import (
 )
 from fuzzyts.cluster._centers import MAX_FUZZINESS, check_fuzziness, find_centers
 from fuzzyts.models._base import Forecaster
+from fuzzyts.models._lagged import check_lags
 from fuzzyts.optimize._levenberg_marquardt import LevenbergMarquardt
 from fuzzyts.optimize._swarm import GreyWolf, ParticleSwarm, SwarmOptimizer
 
@@ -43,16 +44,60 @@ _CENTER_TOLERANCE = 1e-3
 
 
 class RecurrentFuzzyFunctions(Forecaster):
-    """An ARMA regression for each fuzzy cluster of the lags, weighted by its membership.
+    """An ARMA regression for each fuzzy cluster of the lags, blended by membership.
 
-    `p` and `q` are the lags of the series and of its disturbances: each a count, or a list.
-    `optimizer` is "gwo", "pso", "lm", an optimizer object, or a list of these to run in turn.
-    `scale=False` works on the raw values, as the paper does. `shrinkage` is the ridge with which
-    "lm" pulls the clusters toward one shared ARMA.
+    It suits a series without a trend whose dynamics change with its level, such as sunspots. With
+    one cluster it is an ARMA. Wrap it in `Transformed` with `Difference` if the level wanders.
 
-    After `fit`, `coef_` has a row for each term and a column for each cluster. It and
-    `cluster_centers_` apply to (y - offset_) / scale_. `loss_history_` holds the swarm's best sum
-    of squares at each iteration, in those units, and `shrinkage_` the ridge that "lm" used.
+    Parameters
+    ----------
+    p : int or sequence of int, default=2
+        The lags of the series: a count, or a list such as ``[1, 12]``.
+    q : int or sequence of int, default=1
+        The lags of the one-step errors, likewise.
+    n_clusters : int, default=2
+        The number of clusters. Each has its own coefficients, so use few on a short series.
+    m : float, default=2.0
+        The fuzziness of the clusters, above 1. A larger one blends them more smoothly.
+    optimizer : {"gwo", "pso", "lm"}, optimizer or list of these, default="gwo"
+        What finds the coefficients: the paper's grey wolves, a particle swarm, or
+        Levenberg-Marquardt, which is the fastest. The items of a list run in turn.
+    scale : bool, default=True
+        Whether to standardise the series and the regressors. The paper does not.
+    shrinkage : float or "auto", default="auto"
+        The ridge penalty with which "lm" pulls the clusters toward one shared ARMA.
+    random_state : int, Generator or None, default=0
+        The seed of the clustering and the swarms.
+    n_jobs : int, default=1
+        The threads for a swarm on a long series. The result does not depend on it.
+
+    Attributes
+    ----------
+    coef_ : ndarray of shape (n_terms, n_clusters)
+        The coefficients, for ``(y - offset_) / scale_``. `summary` names the terms.
+    cluster_centers_ : ndarray of shape (n_clusters, n_lags)
+        The centres, in the same units.
+    offset_, scale_ : float
+        The mean and the standard deviation of the training values, or 0 and 1 without `scale`.
+    lags_, ma_lags_ : ndarray
+        The lags that `p` and `q` stand for.
+    loss_history_ : ndarray
+        The swarm's least sum of squared errors at each iteration, in the same units.
+    shrinkage_ : float or None
+        The penalty that "lm" used.
+
+    References
+    ----------
+    N. Tak (2020), "Grey wolf optimizer based recurrent fuzzy regression functions for financial
+    datasets".
+
+    Examples
+    --------
+    >>> import fuzzyts as ft
+    >>> y = ft.datasets.load("sunspots")
+    >>> model = ft.RecurrentFuzzyFunctions(9, 1, 3, optimizer="lm").fit(y[:221])
+    >>> bool(ft.metrics.rmse(y[221:], model.one_step(y[221:])) < 20)
+    True
     """
 
     _uses_regressors = True
@@ -81,7 +126,7 @@ class RecurrentFuzzyFunctions(Forecaster):
         self.n_jobs = n_jobs
 
     def _learn(self, y: Floats, X: Floats | None) -> Floats:
-        self.lags_, self.ma_lags_ = _check_lags(self.p, "p"), _check_lags(self.q, "q")
+        self.lags_, self.ma_lags_ = check_lags(self.p, "p", 0), check_lags(self.q, "q", 0)
         n_clusters = check_int(self.n_clusters, "n_clusters", 1, MAX_CLUSTERS)
         self._fuzziness = check_fuzziness(self.m)
         seed = as_seed(self.random_state)
@@ -184,7 +229,26 @@ class RecurrentFuzzyFunctions(Forecaster):
         return "\n".join(lines)
 
     def plot_convergence(self, ax: Axes | None = None) -> Axes:
-        """Draw the swarm's best loss against the iteration."""
+        """Draw the swarm's best loss against the iteration.
+
+        A curve that still falls at its end calls for more iterations.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, default=None
+            Where to draw. None makes a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> import fuzzyts as ft
+        >>> y = ft.datasets.load("sunspots")
+        >>> ax = ft.RecurrentFuzzyFunctions().fit(y).plot_convergence()
+        """
         from fuzzyts._plots import plot_convergence
 
         self._require_fitted()
@@ -222,15 +286,6 @@ def _table(names: list[str], values: Floats) -> list[str]:
         for name, row in zip(names, values, strict=True)
     )
     return [" " * 14 + header, *rows]
-
-
-def _check_lags(lags: Any, name: str) -> Ints:
-    if not isinstance(lags, list | tuple | range | np.ndarray):
-        return np.arange(1, check_int(lags, name, 0, MAX_LAG) + 1, dtype=np.int64)
-    checked = [check_int(lag, f"each lag in {name}", 1, MAX_LAG) for lag in lags]
-    if len(set(checked)) < len(checked):
-        raise ValueError(f"{name} names a lag twice: {checked}")
-    return np.array(sorted(checked), dtype=np.int64)
 
 
 def _check_optimizers(optimizer: Any) -> list[Optimizer]:

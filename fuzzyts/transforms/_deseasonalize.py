@@ -17,11 +17,33 @@ _CURE = 'use kind="additive"'
 
 
 class Deseasonalize(Transform):
-    """z[t] = y[t] / indices_[t % m] if `multiplicative_`, else y[t] - indices_[t % m].
+    """Remove a pattern that repeats, by a fixed index for each phase of the season.
 
-    `season_length=None` takes m from the dates. `kind="auto"` is multiplicative for a positive
-    series that is not yet transformed. The indices are shrunk, to nothing if there is no evidence
-    of a season. The state is the phase of the next value.
+    It needs two full seasons. The indices shrink toward no effect when the evidence for a season is
+    weak. With dates the phase follows the calendar, so a holiday, a gap or a change of the clocks
+    does not shift it.
+
+    Parameters
+    ----------
+    season_length : int, default=None
+        The steps in one season. None reads it from the dates.
+    kind : {"auto", "additive", "multiplicative"}, default="auto"
+        Whether to subtract the indices or divide by them. "auto" divides if the series is positive
+        and no other transform comes before this one.
+
+    Attributes
+    ----------
+    indices_ : ndarray of shape (season_length,)
+        The index of each phase, starting with that of the first training value.
+    multiplicative_ : bool
+        Whether the series is divided by them.
+
+    Examples
+    --------
+    >>> import fuzzyts as ft
+    >>> model = ft.Transformed(ft.Naive(), [ft.transforms.Deseasonalize(3, "additive")])
+    >>> model.fit([1, 5, 9] * 4).transforms_[0].indices_.round(6) + 0
+    array([-4.,  0.,  4.])
     """
 
     _uses_calendar = True
@@ -56,6 +78,7 @@ class Deseasonalize(Transform):
         z = np.log(y) if self.multiplicative_ else y
         effects = _find_effects(z[known], places[known], length)
         self.indices_ = np.exp(effects) if self.multiplicative_ else effects
+        # The state is the phase of the next value.
         return 0
 
     def _start_like(self, state: int) -> int:

@@ -13,7 +13,22 @@ from fuzzyts.transforms._base import Context, Transform
 
 
 class Difference(Transform):
-    """z[t] = y[t] - y[t - lag]. The state is the last `lag` values, NaN before there are any."""
+    """Replace each value by its change from an earlier one.
+
+    Use it when the level wanders or trends. A rule model cannot leave its training range without it.
+
+    Parameters
+    ----------
+    lag : int, default=1
+        How many steps earlier. The season length removes a seasonal pattern as well. The first
+        `lag` values get no forecast.
+
+    Examples
+    --------
+    >>> import fuzzyts as ft
+    >>> ft.Transformed(ft.Naive(), [ft.transforms.Difference()]).fit([1, 3, 5]).predict(2).mean
+    array([7., 9.])
+    """
 
     _is_pointwise = False
 
@@ -27,6 +42,7 @@ class Difference(Transform):
                 f"y is too short: {self!r} needs at least {lag + 1} values and got {len(y)}; "
                 "pass a longer series or use a smaller lag"
             )
+        # The state is the last `lag` values.
         return np.full(lag, np.nan)
 
     def _start_like(self, state: Floats) -> Floats:

@@ -1,8 +1,4 @@
-"""Transforms that even out a spread which grows with the level.
-
-Box and Cox (1964), "An analysis of transformations", JRSS B 26(2).
-Guerrero (1993), "Time-series analysis supported by power transformations", J. Forecasting 12(1).
-"""
+"""Transforms that even out a spread which grows with the level."""
 
 from __future__ import annotations
 
@@ -20,7 +16,18 @@ _MOST_GROUPS = 1000
 
 
 class Log(Transform):
-    """z = log y."""
+    """Take the logarithm of a positive series.
+
+    Use it when the spread grows in proportion to the level, or when forecasts must stay positive.
+    The forecast then estimates the median, with no correction for bias.
+
+    Examples
+    --------
+    >>> import fuzzyts as ft
+    >>> model = ft.Transformed(ft.Naive(), [ft.transforms.Log()]).fit([8, 1, 9, 2, 7, 1])
+    >>> bool(model.predict(1, level=99).lower[99][0] > 0)
+    True
+    """
 
     def _learn(self, y: Floats, context: Context) -> None:
         return None
@@ -37,10 +44,36 @@ class Log(Transform):
 
 
 class BoxCox(Transform):
-    """z = ((y / scale_)^power_ - 1) / power_, which is the logarithm at power 0.
+    """Raise a positive series to a power that evens out its spread.
 
-    `power=None` chooses it between 0 and 1 by Guerrero's method. `scale_` is the geometric mean of
-    the training values: without it, z would lose its digits to the 1 when y is tiny.
+    The result is ``((y / scale_) ** power_ - 1) / power_``, which is the logarithm at power 0. Use
+    it when the spread grows with the level, but more slowly.
+
+    Parameters
+    ----------
+    power : float, default=None
+        The power, from -2 to 2. None chooses one from 0 to 1 by Guerrero's method.
+
+    Attributes
+    ----------
+    power_ : float
+        The power in use.
+    scale_ : float
+        The geometric mean of the training values. Without it, tiny values would lose their digits.
+
+    References
+    ----------
+    G. Box and D. Cox (1964), "An analysis of transformations", JRSS B 26(2).
+
+    V. Guerrero (1993), "Time-series analysis supported by power transformations", Journal of
+    Forecasting 12(1).
+
+    Examples
+    --------
+    >>> import fuzzyts as ft
+    >>> y = [1, 2, 1, 2, 10, 20, 10, 20, 100, 200, 100, 200]
+    >>> ft.Transformed(ft.Naive(), [ft.transforms.BoxCox()]).fit(y).transforms_[0].power_
+    0.0
     """
 
     def __init__(self, power: float | None = None) -> None:
@@ -72,7 +105,7 @@ class BoxCox(Transform):
 
 
 class SignedRoot(Transform):
-    """z = sign(y) sqrt|y|. It accepts any value, so no update can fail inside `AutoFuzzy`."""
+    """z = sign(y) sqrt|y|. Saved `AutoFuzzy` models of version 1 may hold one."""
 
     def _learn(self, y: Floats, context: Context) -> None:
         return None

@@ -5,8 +5,10 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.special import boxcox, inv_boxcox
+from scipy.stats import norm
 
 import fuzzyts as ft
+from fuzzyts.models._dated import AnalyticForecaster
 from fuzzyts.transforms import BoxCox, Deseasonalize, Difference, Log
 from tests.conformance.forecasters import series
 
@@ -128,3 +130,46 @@ def test_no_transforms_change_nothing_and_the_templates_stay_unfitted():
 def test_bad_input_names_its_cause(transforms, y, cause):
     with pytest.raises((ValueError, TypeError), match=cause):
         ft.Transformed(ft.Naive(), transforms).fit(y)
+
+
+def test_no_transform_leaves_the_intervals_of_auto_fuzzy_and_a_logarithm_maps_them():
+    y = 100 * np.exp(0.05 * np.random.default_rng(0).normal(size=60).cumsum())
+    for transforms, there, back in [([], np.array, np.array), ([Log()], np.log, np.exp)]:
+        wrapped = ft.Transformed(ft.AutoFuzzy(), transforms).fit(y).predict(6, level=80)
+        bare = ft.AutoFuzzy().fit(there(y)).predict(6, level=80)
+        np.testing.assert_allclose(wrapped.lower[80], back(bare.lower[80]), rtol=1e-12)
+        np.testing.assert_allclose(wrapped.upper[80], back(bare.upper[80]), rtol=1e-12)
+
+
+class KnownAutoregression(AnalyticForecaster):
+    """z[t] = -0.6 z[t - 1] + a standard normal error."""
+
+    def _learn_dated(self, y, X, calendar):
+        return 0.0
+
+    def _advance_dated(self, state, y, X, calendar):
+        return -0.6 * np.append(state, y[:-1]), y[-1]
+
+    def _extend_dated(self, state, h, X, calendar):
+        return state * (-0.6) ** np.arange(1, h + 1)
+
+    def _bounds(self, state, mean, levels, X, calendar):
+        spread = np.sqrt(np.cumsum(0.36 ** np.arange(len(mean))))
+        widths = np.outer(norm.ppf(0.5 + np.array(levels) / 200), spread)
+        return mean - widths, mean + widths
+
+
+def test_errors_add_up_behind_a_difference_as_the_model_passes_them_on():
+    model = ft.Transformed(KnownAutoregression(), [Difference()]).fit([1, 3, 2, 5])
+    forecast = model.predict(8, level=80)
+    spread = np.sqrt(np.cumsum(np.cumsum((-0.6) ** np.arange(8)) ** 2))
+    np.testing.assert_allclose(forecast.upper[80] - forecast.mean, norm.ppf(0.9) * spread, rtol=0.1)
+
+
+def test_a_users_own_paths_are_used_behind_a_transform():
+    class Certain(KnownAutoregression):
+        def _simulate(self, state, shocks, X):
+            return super()._simulate(state, 0 * shocks, X)
+
+    forecast = ft.Transformed(Certain(), [Log()]).fit([1, 3, 2, 5]).predict(3, level=80)
+    np.testing.assert_allclose(forecast.upper[80], forecast.mean)

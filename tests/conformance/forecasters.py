@@ -41,6 +41,8 @@ class Subject:
     # False for a combination whose members each go on from their own forecasts.
     feeds_back: bool = True
     shortest_is_one: bool = False
+    # Whether it treats a filled value as any other.
+    learns_filled: bool = True
 
     def new(self):
         return clone(self.template)
@@ -68,22 +70,33 @@ META = ft.MetaForecaster(
 # fmt: off
 SUBJECTS = {
     "naive": Subject(ft.Naive(), shortest_is_one=True),
-    "seasonal-naive": Subject(ft.SeasonalNaive(3), cycle=0),
+    "seasonal-naive": Subject(ft.SeasonalNaive(3), cycle=0, learns_filled=False),
     "chen": Subject(ft.Chen(), cycle=1.2),
     "chen-high-order": Subject(ft.Chen(20, order=3, weighted=True), cycle=0.4),
     "song-chissom": Subject(ft.SongChissom(), cycle=1.2),
     "fuzzy-arma": Subject(ft.FuzzyARMA(), cycle=1.2),
+    "song-chissom-high-order": Subject(ft.SongChissom(order=2), cycle=1.2),
+    "yu": Subject(ft.Yu(), cycle=1.2),
+    "yu-exponential": Subject(ft.Yu(("quantile", 6), base=1.1), cycle=2),
+    "cheng": Subject(ft.Cheng(alpha=0.97), cycle=1.2),
+    "tsaur": Subject(ft.Tsaur(), cycle=1.2),
+    "hwang": Subject(ft.Hwang()),
+    "fuzzy-rules": Subject(ft.FuzzyRules(5, regressor_sets=8), cycle=0.01, regressors=True),
+    "fuzzy-rules-probabilistic": Subject(ft.FuzzyRules(("fcm", 5), [1, 3], "probabilistic", shape="gaussian", regressor_sets=3), cycle=0.01, regressors=True),
+    "anfis": Subject(ft.ANFIS(epochs=5), cycle=0.01),
+    "interval-ann": Subject(ft.IntervalANN("entropy", hidden=2, n_init=2), cycle=1.2),
     "union-ann": Subject(ft.UnionANN(n_clusters=3, hidden=2, n_init=1), cycle=0.5),
     "recurrent-gwo": Subject(recurrent(), cycle=0.5, regressors=True),
     "recurrent-pso-lm": Subject(recurrent(optimizer=[ft.ParticleSwarm(16, 20), "lm"]), cycle=0.5, regressors=True),
     "recurrent-lm": Subject(recurrent(optimizer="lm"), cycle=0.01, regressors=True),
     "differenced": Subject(ft.Transformed(recurrent(optimizer="lm"), [Difference()]), cycle=0.01, regressors=True),
-    "log-seasonal": Subject(ft.Transformed(ft.Naive(), [Log(), Deseasonalize(3)]), cycle=0.01, positive_only=True),
+    "log-seasonal": Subject(ft.Transformed(ft.Naive(), [Log(), Deseasonalize(3)]), cycle=0.01, positive_only=True, learns_filled=False),
     "box-cox": Subject(ft.Transformed(ft.Chen(), [BoxCox(), Difference(3)]), cycle=0.01, positive_only=True),
-    "meta": Subject(META, cycle=1.2, regressors=True, feeds_back=False),
-    "wrapped-meta": Subject(ft.Transformed(META, [Deseasonalize(3)]), cycle=1.2, regressors=True, feeds_back=False),
-    "auto": Subject(ft.AutoFuzzy(), cycle=0.5, shortest_is_one=True, regressors=True, feeds_back=False),
-    "auto-seasonal": Subject(ft.AutoFuzzy(season_length=3), cycle=0.01, shortest_is_one=True, regressors=True, feeds_back=False),
+    "meta": Subject(META, cycle=1.2, regressors=True, feeds_back=False, learns_filled=False),
+    "wrapped-meta": Subject(ft.Transformed(META, [Deseasonalize(3)]), cycle=1.2, regressors=True, feeds_back=False, learns_filled=False),
+    "auto": Subject(ft.AutoFuzzy(), cycle=0.5, shortest_is_one=True, regressors=True, feeds_back=False, learns_filled=False),
+    "auto-seasonal": Subject(ft.AutoFuzzy(season_length=3), cycle=0.01, shortest_is_one=True, regressors=True, feeds_back=False, learns_filled=False),
+    "wrapped-auto": Subject(ft.Transformed(ft.AutoFuzzy(3), [Log()]), cycle=0.01, positive_only=True, shortest_is_one=True, regressors=True, feeds_back=False, learns_filled=False),
     "user": Subject(MovingAverage(), savable=False),
     "wrapped-user": Subject(ft.Transformed(MovingAverage(), [Difference(3)]), cycle=0, savable=False),
 }

@@ -7,6 +7,7 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -62,6 +63,8 @@ def interrupts():
         "particles on threads": (recurrent(), {"optimizer": particles, "n_jobs": 2}),
         "least squares": (recurrent(), {"p": 200, "n_clusters": 20, "optimizer": endless}),
         "network": (ft.UnionANN(), {"n_clusters": 30, "hidden": 40, "n_init": 10**4}),
+        "anfis": (ft.ANFIS(), {"epochs": 10**7}),
+        "interval network": (ft.IntervalANN(), {"intervals": 1000, "hidden": 50, "n_init": 10**4}),
         "wrapped": (ft.Transformed(recurrent(), [Difference()]), {"model__optimizer": wolves}),
         "combined": (
             SUBJECTS["meta"].new(),
@@ -99,6 +102,9 @@ def limits():
         recurrent(optimizer=ft.ParticleSwarm(10, _limits.MAX_ITERATIONS + 1)),
         recurrent(n_jobs=_limits.MAX_THREADS + 1),
         ft.UnionANN(hidden=10**6),
+        ft.IntervalANN(hidden=10**6),
+        ft.FuzzyRules(order=17),
+        ft.ANFIS(p=9),
         ft.Chen(_limits.MAX_INTERVALS + 1),
         ft.FuzzyARMA(ft.Intervals(0, 1e-9)),
         ft.SeasonalNaive(_limits.MAX_LAG + 1),
@@ -128,5 +134,6 @@ def limits():
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", ft.ForecastWarning)
     globals()[sys.argv[1]]()
     print("ok")

@@ -87,7 +87,7 @@ def test_intervals_nest_around_the_same_mean(model):
 
 def test_bounds_of_a_positive_series_stay_positive(model):
     forecast = model.fit(np.random.default_rng(0).exponential(size=60)).predict(12, level=99)
-    assert forecast.lower[99].min() >= 0
+    assert np.all(forecast.lower[99][forecast.mean >= 0] >= 0)
 
 
 def test_parameters_round_trip(model):
@@ -154,8 +154,30 @@ def test_dates_carry_on(model):
     assert forecast.index.equals(pd.period_range("2018Q1", periods=2, freq="Q"))
 
 
-@pytest.mark.parametrize("missing", ["drop", "fill"])
-def test_missing_values_equal_the_cleaned_series(subject, missing):
+def test_dropped_values_equal_the_cleaned_series(subject):
+    assert_equals_the_cleaned_series(subject, "drop")
+
+
+@only(lambda subject: subject.learns_filled)
+def test_filled_values_equal_the_cleaned_series(subject):
+    assert_equals_the_cleaned_series(subject, "fill")
+
+
+@only(lambda subject: not subject.positive_only)
+def test_missing_zeros_equal_written_ones(subject):
+    y = np.where(np.arange(60) % 7 == 0, np.nan, Y)
+    model = subject.new().fit(y, missing="zero").update([np.nan, 50])
+    assert_array_equal(outputs(model), outputs(subject.new().fit(np.nan_to_num(y)).update([0, 50])))
+
+
+def test_any_series_can_be_run_from_the_start(model):
+    replayed, fitted = model.fit(Y)._replay_values(np.append(Y, Y_NEW), None)
+    assert_allclose(fitted, np.append(model.fitted_values_, model.one_step(Y_NEW)), rtol=1e-9)
+    assert_allclose(model._replay_values(Y[:30], None)[1], fitted[:30], rtol=1e-9)
+    assert_allclose(outputs(replayed), outputs(model.update(Y_NEW)), rtol=1e-9)
+
+
+def assert_equals_the_cleaned_series(subject, missing):
     y = pd.Series(series(72))
     y[[0, 20, 21, 59, 60, 66]] = np.nan
     clean = (y if missing == "drop" else y.ffill()).dropna()

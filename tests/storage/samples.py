@@ -82,6 +82,16 @@ BUILDERS = {
         weekdays()
     ),
     "seasonal-naive-weekdays": lambda: ft.SeasonalNaive(5).fit(weekdays()),
+    "yu": lambda: ft.Yu(("fcm", 4), base=1.1).fit(Y[:N]),
+    "cheng": lambda: ft.Cheng(5, 0.5).fit(Y[:N]),
+    "tsaur": lambda: ft.Tsaur(5).fit(Y[:N]),
+    "hwang": lambda: ft.Hwang().fit(Y[:N]),
+    "song-chissom-high-order": lambda: ft.SongChissom(5, 2).fit(Y[:N]),
+    "fuzzy-rules": lambda: with_regressors(
+        ft.FuzzyRules(4, [1, 3], "probabilistic", regressor_sets=[2, ("quantile", 3)])
+    ),
+    "anfis": lambda: ft.ANFIS(epochs=2).fit(Y[:N]),
+    "interval-ann": lambda: ft.IntervalANN(5, hidden=2, n_init=1).fit(Y[:N]),
 }
 
 
@@ -92,7 +102,11 @@ def sample(name):
 
 
 def regressors(name, n_rows):
-    return X[N : N + n_rows] if name in ("recurrent", "meta-forecaster", "auto") else None
+    return (
+        X[N : N + n_rows]
+        if name in ("recurrent", "meta-forecaster", "auto", "fuzzy-rules")
+        else None
+    )
 
 
 def read_parts(path):

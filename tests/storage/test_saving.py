@@ -1,5 +1,6 @@
 import copy
 import dataclasses
+import datetime
 import os
 from fractions import Fraction
 
@@ -93,6 +94,13 @@ def test_a_generator_goes_on_where_it_was(kind, reload):
     assert_array_equal(restored.random(700, np.float32), generator.random(700, np.float32))
 
 
+def test_a_legacy_generator_goes_on_where_it_was(reload):
+    generator = np.random.RandomState(5)
+    generator.normal()
+    restored = reload(ft.UnionANN(random_state=generator)).random_state
+    assert_array_equal(restored.normal(size=700), generator.normal(size=700))
+
+
 @pytest.mark.parametrize(
     ("given", "expected"),
     [
@@ -105,6 +113,11 @@ def test_a_generator_goes_on_where_it_was(kind, reload):
         (np.arange(6, dtype=">u2").reshape(2, 3).T, np.array([[0, 3], [1, 4], [2, 5]])),
         (pd.Series([1.5, 2], dtype="float32"), np.array([1.5, 2])),
         (np.array(["a", "b"]), ["a", "b"]),
+        (np.array([True, False]), np.array([True, False])),
+        (np.array(["2024-12-25"], ">M8[D]"), np.array(["2024-12-25"], "M8[D]")),
+        (np.datetime64("2024-12-25"), np.datetime64("2024-12-25")),
+        ({datetime.date(2024, 12, 25)}, {datetime.date(2024, 12, 25)}),
+        (pd.Timestamp("2024-12-25 09:30"), datetime.datetime(2024, 12, 25, 9, 30)),
         ({"type": "tuple", "items": []}, {"type": "tuple", "items": []}),
     ],
     ids=ascii,
