@@ -7,6 +7,7 @@ from functools import cache
 from typing import Any
 
 from fuzzyts._saved._layout import LAYOUTS, VERSION, nearest_layout
+from fuzzyts._saved._migrations import upgrade_fields
 
 # The key of the version in a pickle. Those of version 1 have none.
 _VERSION_KEY = "__fuzzyts__"
@@ -41,8 +42,6 @@ class Pickled:
                 f"reads up to version {VERSION}: upgrade fuzzyts"
             )
         if version < VERSION:
-            from fuzzyts._storage._migrations import upgrade_fields
-
             fields = upgrade_fields(cls, fields)
         vars(self).update(fields)
         for name, item in (slots or {}).items():

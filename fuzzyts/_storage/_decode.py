@@ -7,15 +7,16 @@ import datetime
 import json
 import math
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fuzzyts._saved import MisfitError, require
+from fuzzyts._saved import MisfitError, _migrations, require
 from fuzzyts._saved._layout import CLASSES, LAYOUTS, VERSION, Layout
-from fuzzyts._storage import _migrations, _pending  # noqa: F401
 from fuzzyts._storage._generators import restore_generator
-from fuzzyts.models._base import Forecaster
+
+if TYPE_CHECKING:
+    from fuzzyts.models._base import Forecaster
 
 # Well inside Python's recursion limit, whatever is done with the model later.
 MAX_DEPTH = 64
@@ -33,7 +34,8 @@ def decode(document: bytes, data: bytes, version: int = VERSION) -> Forecaster:
     try:
         require(type(root) is dict and "model" in root, "is not described by a JSON document")
         model = _Decoder(data, version).decode(root["model"], 0)
-        require(isinstance(model, Forecaster), "is not a forecaster")
+        # Of the declared classes, only forecasters write files. The others are their parts.
+        require(hasattr(model, "save"), "is not a forecaster")
     except MisfitError as misfit:
         raise ValueError(
             f"model{misfit.where} {misfit}: the model or its file was altered, or comes from a "

@@ -9,16 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyts._estimator import Estimator
 from fuzzyts._saved._layout import LAYOUTS
-from fuzzyts._storage import _pending  # noqa: F401
 from fuzzyts._storage._generators import generator_state, is_generator
 from fuzzyts._version import __version__
 
 _DTYPES = {"f": "<f8", "i": "<i8", "u": "<i8", "b": "?"}
 
 
-def encode(model: Estimator) -> tuple[bytes, bytes]:
+def encode(model: object) -> tuple[bytes, bytes]:
     data = bytearray()
     try:
         document = {"fuzzyts": __version__, "model": _encode(model, "model", data)}

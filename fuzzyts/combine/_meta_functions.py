@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 import numpy as np
 
+from fuzzyts import _saved as saved
 from fuzzyts._kernels import _meta
 from fuzzyts._limits import MAX_CLUSTERS, MAX_FUNCTIONS, MAX_RESTARTS
 from fuzzyts._tabular import (
@@ -20,7 +21,7 @@ from fuzzyts._tabular import (
 )
 from fuzzyts._typing import Floats, Ints, RandomState
 from fuzzyts._validation import as_seed, check_choice, check_float, check_int
-from fuzzyts.cluster._centers import check_fuzziness
+from fuzzyts.cluster._centers import MAX_FUZZINESS, check_fuzziness
 from fuzzyts.cluster._possibilistic import CLUSTERERS, weighing_rule
 
 if TYPE_CHECKING:
@@ -426,3 +427,34 @@ def _check_start(init: Any, n_methods: int, names: tuple[str, ...] | None) -> In
     if not columns or len(set(columns)) < len(columns):
         raise ValueError(f'init must be "k-means++" or list different columns of Z, got {init!r}')
     return np.array(columns, dtype=np.int64)
+
+
+def _check_saved(model: MetaFuzzyFunctions) -> None:
+    best = model.best_index_
+    saved.require(
+        best < len(model.function_m_)
+        and (model.function_n_clusters_[best], model.function_m_[best])
+        == (model.n_clusters_, model.m_),
+        "has a chosen function that is not among its functions",
+    )
+
+
+saved.declare(
+    MetaFuzzyFunctions,
+    {
+        "weights_": saved.floats("methods"),
+        "error_": saved.number(),
+        "n_clusters_": saved.integer(1),
+        "m_": saved.number(above=1, at_most=MAX_FUZZINESS),
+        "function_weights_": saved.floats("functions", "methods"),
+        "function_errors_": saved.floats("functions"),
+        "function_n_clusters_": saved.ints("functions", low=1),
+        "function_m_": saved.floats("functions"),
+        "best_index_": saved.integer(),
+        "n_features_in_": saved.length("methods"),
+        "_column_names": saved.or_none(saved.many(tuple, "methods", saved.instance(str))),
+        "_fitted_metric": saved.choice("rmse", "mape"),
+    },
+    derived=["_weight_requests", "_sklearn_output_config"],
+    check=_check_saved,
+)

@@ -8,17 +8,16 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from fuzzyts import _saved as saved
+from fuzzyts import _storage
 from fuzzyts._dates._places import UNDATED, Calendar
 from fuzzyts._dates._timeline import Timeline
-from fuzzyts._limits import MAX_HORIZON, MAX_LAG
+from fuzzyts._limits import MAX_HORIZON, MAX_LAG, MAX_MAGNITUDE
 from fuzzyts._saved._layout import LAYOUTS
 from fuzzyts._typing import Floats, Times
 from fuzzyts._validation import check_choice, check_int
 from fuzzyts._warnings import ForecastWarning
 from fuzzyts.models import _inputs
-from fuzzyts.models._bounds import (
-    check_levels,
-)
+from fuzzyts.models._bounds import check_levels
 from fuzzyts.models._forecast import Forecast
 from fuzzyts.models._missing import MISSING_CHOICES, close_gaps
 from fuzzyts.models._on_arrays import HISTORY_LENGTH, ArrayForecaster, TrainingRun
@@ -258,9 +257,7 @@ class Forecaster(ArrayForecaster):
         ...     ft.load(f"{folder}/model.fuzzyts").predict(1).mean
         array([4.])
         """
-        from fuzzyts._storage import save
-
-        save(self, path)
+        _storage.save(self, path)
 
     def _calendar_at(self, timeline: Timeline, times: Times) -> Calendar:
         return timeline.calendar(times) if self._uses_calendar else UNDATED
@@ -288,6 +285,9 @@ def _check_saved(model: Forecaster) -> None:
     saved.require(
         (X is None) == (model._last_regressors is None), "has only part of its regressors"
     )
+    # Twice the limit on inputs, which the differences that a part is fitted to can reach.
+    largest = max(np.abs(values).max(initial=0.0) for values in (y, model._history))
+    saved.require(largest <= 2 * MAX_MAGNITUDE, "holds a larger value than any series may")
     calendar = model._training_calendar
     for column in (calendar.slots, calendar.observed):
         saved.require(column is None or len(column) == len(y), "lacks some of its calendar")

@@ -194,7 +194,7 @@ def assert_equals_the_cleaned_series(subject, missing):
 @only(lambda subject: subject.regressors)
 def test_regressors_are_used_and_required(model):
     X = np.random.default_rng(1).normal(size=(62, 2))
-    model.fit(Y + 20 * X[:60, 0], X[:60])
+    model.fit(Y + 200 + 20 * X[:60, 0], X[:60])
     effect = model.predict(1, [[1, 0]]).mean - model.predict(1, [[0, 0]]).mean
     assert effect == pytest.approx(20, rel=0.5)
     assert model.one_step([50, 51], X[60:])[0] == pytest.approx(model.predict(2, X[60:]).mean[0])

@@ -90,7 +90,7 @@ BUILDERS = {
     "fuzzy-rules": lambda: with_regressors(
         ft.FuzzyRules(4, [1, 3], "probabilistic", regressor_sets=[2, ("quantile", 3)])
     ),
-    "anfis": lambda: ft.ANFIS(epochs=2).fit(Y[:N]),
+    "anfis": lambda: ft.ANFIS(1, epochs=2).fit(Y[:N]),
     "interval-ann": lambda: ft.IntervalANN(5, hidden=2, n_init=1).fit(Y[:N]),
 }
 

@@ -123,9 +123,11 @@ def test_every_forecaster_and_transform_declares_its_fields():
 def test_the_samples_hold_every_class_and_field_of_the_format(tmp_path):
     """If this fails, a declaration has changed: see "Changing the format" in the manual."""
     declared_classes()
-    ft.load(folder(1) / "auto-two-seasons.fuzzyts").save(tmp_path / "upgraded")
+    # Some classes live on only in models that were fitted by version 1.
+    for name in ("auto-two-seasons", "auto-roots"):
+        ft.load(folder(1) / f"{name}.fuzzyts").save(tmp_path / name)
     held = {}
-    for path in [tmp_path / "upgraded", *(folder(VERSION) / f"{n}.fuzzyts" for n in BUILDERS)]:
+    for path in [*tmp_path.iterdir(), *(folder(VERSION) / f"{n}.fuzzyts" for n in BUILDERS)]:
         for container, key in places(read_parts(path)[0]):
             if key == "fields":
                 held.setdefault(container["type"], set()).update(container["fields"])

@@ -10,8 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyts._saved import floats, instance, require
-from fuzzyts._saved._kinds import check_attribute
+from fuzzyts._saved._kinds import check_attribute, floats, instance, require
 from fuzzyts._saved._layout import CLASSES, LAYOUTS
 
 _NEW_CLASS_NAMES = {"CorePool": "Version1Pool", "Contest": "Version1Blend"}
