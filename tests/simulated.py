@@ -66,6 +66,13 @@ def _intermittent(rng: np.random.Generator, m: int, n: int) -> Floats:
     return sizes * (rng.uniform(size=n) < rng.uniform(0.15, 0.6))
 
 
+def _noisy_level(rng: np.random.Generator, m: int, n: int) -> Floats:
+    """A level that wanders slowly, and now and then drifts, under noise of its own."""
+    noise, slope = rng.uniform(0.03, 0.15), rng.normal(0, 0.01)
+    level = np.cumsum(slope + rng.uniform(0, 0.6) * noise * _noise(rng, n))
+    return 100 * np.exp(level + noise * _noise(rng, n))
+
+
 def _random_walk(rng: np.random.Generator, m: int, n: int) -> Floats:
     return np.cumsum(rng.normal(size=n))
 
@@ -104,6 +111,11 @@ FAMILIES: dict[str, tuple[Callable[..., Floats], int, int, int, int]] = {
     "stationary": (_stationary, 1, 30, 400, 12),
     "threshold autoregression": (threshold_autoregression, 1, 400, 600, 4),
     "population cycle": (_population_cycle, 1, 160, 500, 12),
+    "short, fast growth": (_fast_growth, 1, 8, 21, 4),
+    "short, quarterly": (_strong_season, 4, 8, 21, 4),
+    "short, noisy level": (_noisy_level, 12, 8, 21, 6),
+    "short, random walk": (_random_walk, 1, 8, 21, 6),
+    "short, stationary": (_stationary, 1, 8, 21, 6),
 }
 
 
