@@ -9,7 +9,7 @@ from libc.math cimport INFINITY
 from libc.string cimport memset
 
 from arma_lanes cimport (
-    AR, CENTER, CONSTANT, MA, SEASONAL_MA, SLOPE, Arma, Forms, if_known, load_forms, where,
+    AR, CENTER, CONSTANT, FADING, MA, SEASONAL_MA, SLOPE, Arma, Forms, if_known, load_forms, where,
 )
 from auto_types cimport Prepared
 from fuzzyts._kernels._arma_run cimport DIFFERENCE, arma_state_size, run_arma, start_arma
@@ -31,6 +31,7 @@ cdef double NORMAL_SPREAD = 1.25
 cdef double LARGEST_AR = 0.98
 cdef double LARGEST_MA = 0.99
 cdef double LONGEST_MOVE = 0.3
+cdef double LARGEST_DOUBT = 2.0
 # A prior this heavy holds a coefficient in place.
 cdef double PINNED = 1e100
 
@@ -119,6 +120,18 @@ cdef inline vec within(vec x, double size) noexcept nogil:
     return vmin(vmax(x, splat(-size)), splat(size))
 
 
+cdef vec drift_doubt(const Arma* arma, Py_ssize_t lane, vec noise, Py_ssize_t n) noexcept nogil:
+    """One over the squared t statistic of the trend, were the series a random walk."""
+    cdef Forms forms = load_forms(arma, lane)
+    cdef const double* coefficients = arma.coefficients + lane
+    cdef vec drift = vload(coefficients + CENTER * arma.width)
+    drift = where(forms.seasonal, drift / splat(arma.m), drift)
+    drift = where(
+        forms.timed, vload(coefficients + SLOPE * arma.width) / splat(arma.time_unit), drift
+    )
+    return vmin(noise * noise / vfma(splat(n) * drift, drift, splat(1e-200)), splat(LARGEST_DOUBT))
+
+
 cdef int fit_lanes(
     Arma* arma, Py_ssize_t lane, const double* priors, const Prepared* prepared,
     const double* deviations, Workspace workspace,
@@ -166,6 +179,7 @@ cdef int fit_lanes(
     vstore(coefficients + AR * width, free[1])
     vstore(coefficients + MA * width, free[2])
     vstore(coefficients + SEASONAL_MA * width, forms.seasonal * free[3])
+    vstore(coefficients + FADING * width, drift_doubt(arma, lane, normal.noise, prepared.rows.n))
     return 0
 
 

@@ -8,8 +8,8 @@ state   the highest logarithm so far; rows of `width` values for the last season
 from libc.math cimport INFINITY, NAN, exp
 
 from arma_lanes cimport (
-    AR, CENTER, CONSTANT, MA, SEASONAL_MA, SLOPE, Arma, Forms, Inputs, if_known, load_forms,
-    read_input, where,
+    AR, CENTER, CONSTANT, FADING, MA, SEASONAL_MA, SLOPE, Arma, Forms, Inputs, if_known,
+    load_forms, read_input, where,
 )
 from auto_types cimport Prepared
 from fuzzyts._kernels._runtime cimport Workspace
@@ -74,8 +74,16 @@ cdef inline void recur(
     cdef vec deviation = vload(memories + LAST_DEVIATION * width)
     cdef vec disturbance = vload(memories + LAST_DISTURBANCE * width)
     cdef vec zero = splat(0.0), before = zero, echo = zero, carried, expected, value, error
+    cdef vec one = splat(1.0), drifts = vmax(forms.differenced, forms.seasonal), kept
     cdef double per_step = 1 / arma.time_unit
     for t in range(prepared.rows.n):
+        if task == EXTEND and t:
+            kept = one / vfma(coefficient(arma, FADING, lane), splat(t), one)
+            center = where(drifts, kept * coefficient(arma, CENTER, lane), center)
+            constant = where(
+                drifts, kept * coefficient(arma, CONSTANT, lane),
+                constant - (one - kept) * slope * splat(per_step),
+            )
         if has_season:
             past = phases + 2 * seasonal_width * prepared.phases[arma.season][t]
             before = where(forms.seasonal, vload(past), zero)

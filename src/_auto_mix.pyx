@@ -23,6 +23,8 @@ cdef enum:
     # After this many times its memory, an error no longer moves the recent mean by a bit.
     FORGOTTEN = 40
 
+cdef double ROUNDING = 1e-7
+
 
 cdef void start_ensemble(const Ensemble* ensemble, double* state) noexcept nogil:
     cdef Py_ssize_t i
@@ -59,7 +61,7 @@ cdef inline bint is_running_total(const Traits* traits, const double* state) noe
 
 cdef double floor_of(const Traits* traits, const double* state) noexcept nogil:
     # Until the series has been negative, no forecast is.
-    cdef double floor = 0.0 if state[LOWEST] >= 0 else -INFINITY
+    cdef double floor = 0.0 if traits.non_negative and state[LOWEST] >= 0 else -INFINITY
     if is_running_total(traits, state):
         floor = state[LAST]
     return clip(floor, traits.low / traits.unit, traits.high / traits.unit)
@@ -103,7 +105,7 @@ cdef double mix(
         return clip(state[LAST], low, high)
     total /= mass
     if disagreement != NULL:
-        disagreement[0] = max(squares / mass - total * total, 0.0)
+        disagreement[0] = max((1 - ROUNDING) * squares / mass - total * total - ROUNDING ** 2, 0.0)
     if state[N_ZEROS] > 0:
         total *= chance_of_return(ensemble, state)
     return clip(origin + total, low, high)

@@ -80,8 +80,29 @@ cdef double effects_by_phase(
     return ratio
 
 
+cdef void add_up_lonely_steps(
+    const double* z, Py_ssize_t n, Py_ssize_t m, double limit, double* steps, double* shifts
+) noexcept nogil:
+    """A step over `limit` that has nothing like it a season away is a level shift."""
+    cdef double last = NAN, shift = 0.0, usual
+    cdef Py_ssize_t slack = m > 12, t, other, side
+    cdef bint is_alone
+    for t in range(n):
+        steps[t], last = z[t] - last, last if isnan(z[t]) else z[t]
+    for t in range(n):
+        is_alone, usual = fabs(steps[t]) > limit, 0.0
+        for side in range(2 if is_alone else 0):
+            side = t + m if side else t - m
+            for other in range(max(side - slack, 0), min(side + slack + 1, n)):
+                is_alone &= not steps[other] / steps[t] > 0.5
+            if 0 <= side < n and fabs(steps[side]) < limit:
+                usual = steps[side]
+        shift += steps[t] - usual if is_alone else 0.0
+        shifts[t] = shift
+
+
 cdef int drop_lonely_values(
-    double* z, Py_ssize_t n, Py_ssize_t m, Workspace workspace
+    double* z, Py_ssize_t n, Py_ssize_t m, double* shifts, Workspace workspace
 ) except -1 nogil:
     """A value that is far from those beside it and from those a season away is no season."""
     cdef void* mark = workspace.mark()
@@ -98,8 +119,10 @@ cdef int drop_lonely_values(
             steps[count] = fabs(z[t] - z[t - 1])
             count += 1
     cdef double limit = LONELY_STEPS * kth_smallest(steps, count, 3 * count // 4) if count else 0.0
-    for t in range(n if limit > 0 else 0):
-        z[t] = NAN if INFINITY > distances[t] > limit else z[t]
+    if limit > 0:
+        for t in range(n):
+            z[t] = NAN if INFINITY > distances[t] > limit else z[t]
+        add_up_lonely_steps(z, n, m, limit, steps, shifts)
     workspace.release(mark)
     return 0
 
@@ -108,10 +131,16 @@ cdef double first_effects(
     const Preparation* preparation, const Prepared* prepared, double* z, double* effects,
     Workspace workspace,
 ) except? -1 nogil:
-    cdef Py_ssize_t n = prepared.rows.n, m = preparation.seasons[0].length
+    """Leaves NaN in z at each lonely value and level shift."""
+    cdef Py_ssize_t n = prepared.rows.n, m = preparation.seasons[0].length, t
+    cdef double* shifts = workspace.take(2, n)
+    cdef double* level = shifts + n
     if m > 1 and not preparation.traits.sparse:
-        drop_lonely_values(z, n, m, workspace)
-    return effects_by_phase(z, prepared.steps, prepared.phases[0], n, m, effects, workspace)
+        drop_lonely_values(z, n, m, shifts, workspace)
+    for t in range(n):
+        level[t] = z[t] - shifts[t]
+        z[t] = NAN if t and shifts[t] != shifts[t - 1] else z[t]
+    return effects_by_phase(level, prepared.steps, prepared.phases[0], n, m, effects, workspace)
 
 
 cdef int align_weeks(

@@ -1,8 +1,9 @@
 """What kind of series this is: how it began, what its zeros mean, and how it moves."""
 
-from libc.math cimport INFINITY, NAN, exp, fabs, isnan, pow, sqrt
+from libc.math cimport INFINITY, M_PI, NAN, exp, fabs, isnan, pow, sin, sqrt
+from libc.string cimport memcpy
 
-from auto_types cimport Preparation, Prepared, Settings, Traits
+from auto_types cimport Preparation, Prepared, Settings, Traits, clip
 from fuzzyts._kernels._runtime cimport Workspace
 from order_statistics cimport kth_smallest
 from rows cimport Rows, is_observed
@@ -16,6 +17,7 @@ cdef enum:
     SPARSE_ROWS = 200
     ROWS_PER_STOCK_OUT = 25
     N_BLOCKS = 6
+    MOMENTUM_ROWS = 20
 
 
 cdef Py_ssize_t find_launch(const Rows* rows) noexcept nogil:
@@ -70,13 +72,24 @@ cdef void judge_zeros(
         traits.stock_outs = False
 
 
+cdef double momentum(const double* steps, Py_ssize_t count, double usual) noexcept nogil:
+    """The autocorrelation of the steps, from their signs, and shrunk where they are few."""
+    cdef double agreement = 0.0, product
+    cdef Py_ssize_t t
+    for t in range(1, count):
+        product = (steps[t] - usual) * (steps[t - 1] - usual)
+        agreement += (product > 0) - (product < 0)
+    return sin(0.5 * M_PI * agreement / (count + MOMENTUM_ROWS))
+
+
 cdef int learn_step_limit(
     Preparation* preparation, const Settings* settings, const double* z, Py_ssize_t n,
     Workspace workspace,
 ) except -1 nogil:
     cdef Traits* traits = &preparation.traits
     cdef void* mark = workspace.mark()
-    cdef double* steps = workspace.take(n)
+    cdef double* steps = workspace.take(2, n)
+    cdef double* in_order = steps + n
     cdef double last = NAN, usual
     cdef Py_ssize_t count = 0, t
     for t in range(n):
@@ -85,6 +98,7 @@ cdef int learn_step_limit(
             count += not isnan(steps[count]) and (steps[count] != 0 or not traits.sparse)
     traits.usual_step, traits.step_limit = 0.0, INFINITY
     if count >= (8 if traits.sparse else 3):
+        memcpy(in_order, steps, count * sizeof(double))
         usual = kth_smallest(steps, count, count // 2)
         usual = 0.5 * (usual + kth_smallest(steps, count, (count - 1) // 2))
         traits.usual_step = 0.0 if traits.sparse else usual
@@ -93,6 +107,8 @@ cdef int learn_step_limit(
         # The largest steps are left out, as one odd value makes two of them.
         usual = kth_smallest(steps, count, count - 1 - min(2 + count // 10, count // 2))
         usual *= settings.tuning.step_multiple * (1 + settings.tuning.step_small_sample / count)
+        # Where steps run on, as in a cycle or an epidemic, a steep one is no accident.
+        usual /= 1 - clip(momentum(in_order, count, traits.usual_step), 0.0, 0.75)
         traits.step_limit = max(usual, settings.tuning.least_step / count * traits.relative, 1e-9)
     workspace.release(mark)
     return 0

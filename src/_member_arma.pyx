@@ -5,8 +5,8 @@ from libc.math cimport exp, isnan, log
 from libc.string cimport memcpy
 
 from arma_lanes cimport (
-    ADJUSTED, AR, DIFFERENCED, LOGGED, MA, N_COEFFICIENTS, N_FORMS, SEASONAL, SEASONAL_MA, TIMED,
-    WIDEST, Arma,
+    ADJUSTED, AR, DIFFERENCED, FADING, LOGGED, MA, N_COEFFICIENTS, N_FORMS, SEASONAL, SEASONAL_MA,
+    TIMED, WIDEST, Arma,
 )
 from auto_types cimport (
     Fitted, Preparation, Prepared, Settings, Traits, clip, learning_window, prepared_between,
@@ -126,6 +126,9 @@ cdef class ArmaMembers(Member):
         for lane in range(self.count):
             fitted.priors[lane] = prior_weight(&self.models[lane], traits, n_counted, m)
             total += fitted.priors[lane]
+            arma.coefficients[FADING * width + lane] *= (
+                settings.tuning.trial[4] + (settings.tuning.trial[5] / n) ** 2
+            )
         for lane in range(self.count):
             fitted.priors[lane] /= total
         return 0

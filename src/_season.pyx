@@ -23,6 +23,7 @@ cdef enum:
 cdef double[N_DISCOUNTS] CYCLE_DISCOUNTS = [0.8, 0.92, 0.98]
 # In mean absolute deviations.
 cdef double OUTLIER_LIMIT = 1.9
+cdef double FEW_REPEATS = 10.0
 # The F ratio under which an effect is dropped.
 cdef double LEAST_F = 1.2
 
@@ -203,6 +204,9 @@ cdef double discounted_effects(
         discount = choose_discount(rest, skip, n - skip, m)
     cdef double variance = average_by_phase(rest, skip, n - skip, m, discount, effects, workspace)
     cdef double energy = center(effects, m)
+    if adaptive and n < 2 * m and variance > 0:
+        # The noise is known only from the few phases that came twice, which may agree by chance.
+        variance *= 1 + (FEW_REPEATS / (n - m)) ** 2 * (2.0 * m - n) / m
     shrink(effects, m, variance, workspace)
     workspace.release(mark)
     return energy / ((m - 1) * variance) if variance > 0 else (INFINITY if energy > 0 else 0.0)

@@ -3,6 +3,7 @@
 #   (1 - ar B) (w[t] - center) = constant + slope time[t] + (1 + ma B) (1 + seasonal_ma B^m) e[t]
 #
 # Seasonal lags are kept by phase and not by distance, so a skipped day cannot shift them.
+# At k steps beyond the next, a trend keeps the share 1 / (1 + fading k) of its slope.
 
 from libc.math cimport INFINITY
 
@@ -13,7 +14,7 @@ cdef enum:
     LOGGED, ADJUSTED, DIFFERENCED, SEASONAL, TIMED, N_FORMS
 
 cdef enum:
-    CENTER, CONSTANT, SLOPE, AR, MA, SEASONAL_MA, N_COEFFICIENTS
+    CENTER, CONSTANT, SLOPE, AR, MA, SEASONAL_MA, FADING, N_COEFFICIENTS
 
 cdef enum:
     # Rows are padded to the widest vector, so that saved models suit every instruction set.
