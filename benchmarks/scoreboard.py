@@ -3,6 +3,9 @@
 For each window a model is fitted anew on all that came before, and is given the regressors' future
 values. MASE divides the mean absolute error by the mean absolute change over the task's lag in
 that training part, and RMSSE does the same with squares. Both are averaged over the windows.
+
+The models "direct" and "one-cluster" differ only in the number of clusters, and so show what the
+clusters add. The published figures come from fev-bench (the electricity prices) and GIFT-Eval.
 """
 
 from __future__ import annotations
@@ -17,6 +20,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import fuzzyts as ft
+from benchmarks import boosted_trees
 from benchmarks.tasks import COLLECTIONS, GROUPS, TASKS, Task, Window, windows_of
 from fuzzyts._typing import Floats
 
@@ -34,7 +38,12 @@ def ours(name: str, **settings: Any) -> Model:
     def forecast(window: Window) -> Floats:
         model = getattr(ft, name)(None if window.dated else window.season, **settings)
         y = window.y if window.dated else window.y.to_numpy()
-        model.fit(y, window.X, "fill" if window.y.hasnans else "raise")
+        try:
+            model.fit(y, window.X, "fill" if window.y.hasnans else "raise")
+        except ValueError as error:
+            if "too short" not in str(error):
+                raise
+            return np.full((1, len(window.actual)), np.nan)
         result = model.predict(len(window.actual), window.X_ahead, 80)
         return np.array([result.mean, result.lower[80], result.upper[80]])
 
@@ -45,8 +54,32 @@ def seasonal_naive(window: Window) -> Floats:
     return np.resize(window.filled[-window.lag :], (1, len(window.actual)))
 
 
+def mstl(window: Window) -> Floats:
+    """statsforecast's MSTL, on the last 8 long seasons or 2,000 values, and without regressors."""
+    from statsforecast.models import MSTL
+
+    y, season = window.filled, window.season
+    lengths = [season, 7 * season] if season in (24, 48) else [season]
+    lengths = [length for length in lengths if 1 < length <= len(y) // 2]
+    if not lengths:
+        return np.full((1, len(window.actual)), np.nan)
+    recent = y[-max(8 * lengths[-1], 2000) :]
+    return np.array([MSTL(lengths).forecast(recent, len(window.actual))["mean"]])
+
+
+def boosted(window: Window) -> Floats:
+    """LightGBM, told the horizon. A fit takes about a second, so it is left out on short series."""
+    y, h = window.filled, len(window.actual)
+    if len(y) < (300 if window.X is not None else 1500):
+        return np.full((1, h), np.nan)
+    X = None if window.X is None else np.vstack([window.X[-len(y) :], np.asarray(window.X_ahead)])
+    return boosted_trees.forecast(y, X, h, window.season)[None]
+
+
 MODELS: dict[str, Model] = {
     "naive": seasonal_naive,
+    "mstl": mstl,
+    "lightgbm": boosted,
     "auto": ours("AutoFuzzy"),
     "direct": ours("DirectFuzzyFunctions"),
     "one-cluster": ours("DirectFuzzyFunctions", n_clusters=1),
@@ -64,6 +97,7 @@ def scaled_error(window: Window, mean: Floats, squared: bool = False) -> float:
 
 
 def score(model: Model, task: Task, windows: Sequence[Window]) -> Score:
+    """All NaN if the model does not apply to one of the windows."""
     errors, inside, seconds = [], [], 0.0
     for window in windows:
         start = time.process_time()
@@ -71,6 +105,8 @@ def score(model: Model, task: Task, windows: Sequence[Window]) -> Score:
             mean, *bounds = model(window)
         seconds += time.process_time() - start
         errors.append(scaled_error(window, mean, task.squared))
+        if np.isnan(mean).any():
+            return Score(np.nan, np.nan, np.nan)
         if bounds:
             holds = (bounds[0] <= window.actual) & (window.actual <= bounds[1])
             inside.extend(holds[~np.isnan(window.actual)])
@@ -137,7 +173,8 @@ def main(argv: Sequence[str] | None = None) -> None:
         return
     names, starts = arguments.models.split(","), tuple(arguments.rows or [""])
     fair = not arguments.tuning and arguments.series is None
-    print("Each cell: MASE or RMSSE (the share inside the 80% interval, the time for a window).\n")
+    print("Each cell: MASE or RMSSE (the share inside the 80% interval, the time for a window).")
+    print("An empty cell is a model that does not apply. The last two columns were not run now.\n")
     print_row("collection/horizon", *names, "first release", "best other")
     print_row(*["---"] * (len(names) + 3))
     for group in GROUPS:

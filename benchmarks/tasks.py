@@ -39,7 +39,7 @@ class Task:
         return f"{self.collection}/{self.h}"
 
 
-CHRONOS, LIGHTGBM = "Chronos-2, published", "LightGBM"
+CHRONOS, LIGHTGBM = "Chronos-2, published", "LightGBM, an earlier run"
 TASKS = [
     Task(REGRESSORS, "epf_be", 24, 20, 24, 0.702, 0.647, CHRONOS),
     Task(REGRESSORS, "epf_de", 24, 20, 24, 1.014, 0.604, CHRONOS),
@@ -63,7 +63,7 @@ TASKS = [
     Task(BUSINESS, "web_traffic", 59, 1, 7, 0.840),
     Task(BUSINESS, "covid_deaths", 30, 1, 1, 37.523, 28.4, "AutoETS, published"),
     Task(BUSINESS, "solar_weekly", 5, 1, 1, 1.623),
-    Task(BUSINESS, "car_parts", 12, 1, 1, 0.737, 0.668, "IMAPA", squared=True),
+    Task(BUSINESS, "car_parts", 12, 1, 1, 0.737, 0.668, "IMAPA, an earlier run", squared=True),
 ]
 
 

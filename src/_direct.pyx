@@ -8,7 +8,7 @@ from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memset
 
 from direct_model cimport (
-    FITTED, DirectModel, DirectSettings, clip, longer_season, restored,
+    FITTED, LONGEST_SEASON, DirectModel, DirectSettings, clip, longer_season, restored,
 )
 from fuzzyts._kernels._direct_correction cimport fit_correction
 from fuzzyts._kernels._direct_history cimport (
@@ -22,8 +22,6 @@ from rows cimport Rows, is_observed, rows_between
 
 cdef enum:
     BLOCK = 64
-    # A longer season would not fit in the memory that a fit may use.
-    MAX_SEASON = 20_160
 
 
 # Rows that wait to go through the correction together.
@@ -45,8 +43,8 @@ cdef DirectSettings default_settings(
         is_day = season in (24, 48, 96, 144, 288)
     if outer_season == 0 and season > 1 and is_day:
         outer_season = 7 * season
-    settings.season = season if 1 <= season <= MAX_SEASON else 1
-    settings.outer_season = outer_season if season < outer_season <= MAX_SEASON else 0
+    settings.season = season if 1 <= season <= LONGEST_SEASON else 1
+    settings.outer_season = outer_season if season < outer_season <= LONGEST_SEASON else 0
     if rows.n < 2 * settings.outer_season:
         settings.outer_season = 0
     settings.max_step = max(min(rows.n // 3, max(21 * settings.season, 64)), 1)

@@ -5,12 +5,13 @@ from libc.stdint cimport int64_t, uint8_t
 
 import numpy as np
 
-from direct_model cimport MAX_CLUSTERS, DirectModel, DirectSettings
+from direct_model cimport LONGEST_SEASON, MAX_CLUSTERS, DirectModel, DirectSettings
 cimport fuzzyts._kernels._direct as _direct
 from fuzzyts._kernels._direct_arrays cimport export_model, import_model
-from fuzzyts._kernels._direct_profile cimport Position, run_profile
 from fuzzyts._kernels._runtime cimport Workspace, require
 from rows cimport Rows
+
+CLUSTER_LIMIT, SEASON_LIMIT = MAX_CLUSTERS, LONGEST_SEASON
 
 
 @cython.final
@@ -133,16 +134,9 @@ def extend(dict arrays, const double[::1] state, Table ahead not None):
     return result
 
 
-def profile(dict arrays, Table table not None, Py_ssize_t n_skipped):
-    """The profile of rows that follow `n_skipped` others, in transformed units."""
+def state_size(dict arrays):
+    """Raises a ValueError unless the arrays make a model."""
     cdef Workspace workspace = Workspace()
     cdef DirectModel model
-    result = np.empty(table.rows.n)
-    cdef double[::1] out = result
-    open_model(&model, arrays, table, workspace)
-    cdef double* state = workspace.take(_direct.state_size(&model))
-    cdef int64_t* slots = <int64_t*>workspace.take(table.rows.n)
-    _direct.start(&model, state, n_skipped)
-    with nogil:
-        run_profile(&model, <Position*>state, &table.rows, &out[0], slots, workspace)
-    return result
+    import_model(&model, arrays, workspace)
+    return _direct.state_size(&model)

@@ -5,8 +5,8 @@ from libc.stdint cimport INT64_MIN, int64_t
 
 from direct_model cimport (
     DAY_MEAN, DAY_OFF_CHANGE, FITTED, INTERCEPT, OUTER_MEAN, PHASE_FIELDS, REGRESSOR_CENTER,
-    REGRESSOR_FIELDS, REGRESSOR_HIGH, REGRESSOR_LOW, REGRESSOR_SPREAD, REGRESSOR_TERMS,
-    SEASON_COSINE, SEASON_MEAN, SEASON_SINE, DirectModel, clip, longer_season,
+    REGRESSOR_FIELDS, REGRESSOR_HIGH, REGRESSOR_LOW, REGRESSOR_MARGIN, REGRESSOR_SPREAD,
+    REGRESSOR_TERMS, SEASON_COSINE, SEASON_MEAN, SEASON_SINE, DirectModel, clip, longer_season,
 )
 from fuzzyts._kernels._direct_days cimport special_effect, yearly_effect
 from fuzzyts._kernels._direct_stages cimport apply_stages, stride_for
@@ -79,8 +79,11 @@ cdef void step_profile(
         day_off = model.phases[j * PHASE_FIELDS + DAY_OFF_CHANGE]
         row += CALENDAR_COLUMNS
     for j in range(model.n_regressors):
-        x = (rows.X[i * model.n_regressors + j] - fields[REGRESSOR_CENTER])
-        x = clip(x / fields[REGRESSOR_SPREAD], fields[REGRESSOR_LOW], fields[REGRESSOR_HIGH])
+        x = clip(
+            rows.X[i * model.n_regressors + j], fields[REGRESSOR_LOW] - fields[REGRESSOR_MARGIN],
+            fields[REGRESSOR_HIGH] + fields[REGRESSOR_MARGIN],
+        )
+        x = (x - fields[REGRESSOR_CENTER]) / fields[REGRESSOR_SPREAD]
         if position.n_rows == 0:
             memory[0] = memory[1] = memory[2] = x
         # The 1e-15 keeps the means from becoming subnormal, which is slow.

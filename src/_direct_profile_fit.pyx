@@ -36,9 +36,8 @@ cdef enum:
     ON_SECOND = 32
     ON_THIRD = 64
     ON_SMOOTH = 128
-    RECENT = 256
     N_RANKED = 3
-    N_PLANNED = 14
+    N_PLANNED = 7
     SPECIAL_DAYS_AFTER = 2  # planned stages
 
 cdef int[N_PLANNED] PLAN = [
@@ -49,7 +48,6 @@ cdef int[N_PLANNED] PLAN = [
     ON_FIRST | ON_SECOND,
     ON_PHASE,
     ON_FIRST | ON_DAY | ON_SMOOTH,
-    0, 0, 0, 0, 0, 0, 0
 ]
 
 
@@ -214,31 +212,31 @@ cdef void rank_regressors(const DirectModel* model, Sample* sample) noexcept nog
         sample.ranked[k] = columns[k]
 
 
-cdef View view_of(const DirectModel* model, const Sample* sample, int plan) noexcept nogil:
+cdef void set_view(
+    View* view, const DirectModel* model, const Sample* sample, int plan
+) noexcept nogil:
     """Empty if the series lacks the regressors or the dates that `plan` is about."""
-    cdef View view
     cdef Py_ssize_t k
     view.n = 0
     if plan & ON_YEAR and not model.reads_year:
-        return view
+        return
     for k in range(N_RANKED):
         if plan & (ON_FIRST << k) and sample.ranked[k]:
-            add_to_view(&view, sample.ranked[k], 1.2)
+            add_to_view(view, sample.ranked[k], 1.2)
             if plan & ON_SMOOTH and model.n_regressors <= 16:
-                add_to_view(&view, sample.ranked[k] + SLOW_MEAN, 0.8)
+                add_to_view(view, sample.ranked[k] + SLOW_MEAN, 0.8)
     if plan & (ON_FIRST | ON_SECOND | ON_THIRD) and view.n == 0:
-        return view
+        return
     if plan & ON_PHASE and model.season > 2:
-        add_to_view(&view, SINE, 1)
-        add_to_view(&view, COSINE, 1)
+        add_to_view(view, SINE, 1)
+        add_to_view(view, COSINE, 1)
     if plan & ON_DAY and model.season > 1:
-        add_to_view(&view, DAY_KIND, 1)
+        add_to_view(view, DAY_KIND, 1)
     if plan & ON_YEAR:
-        add_to_view(&view, YEAR_SINE, 1)
-        add_to_view(&view, YEAR_COSINE, 1)
+        add_to_view(view, YEAR_SINE, 1)
+        add_to_view(view, YEAR_COSINE, 1)
     if plan & ON_FITTED:
-        add_to_view(&view, FITTED, 1)
-    return view
+        add_to_view(view, FITTED, 1)
 
 
 cdef int learn_year(
@@ -290,8 +288,7 @@ cdef int fit_profile(
     cdef Sample sample
     cdef View view
     cdef uint64_t seed = settings.seed
-    cdef Py_ssize_t week = longer_season(model), k, n_clusters, i, n_rows = <Py_ssize_t>(1 * settings.n_rows)
-    cdef int plan
+    cdef Py_ssize_t week = longer_season(model), k, n_clusters
     cdef double years = 0
     cdef void* mark
     if model.dated and rows.step_seconds <= 86400:
@@ -306,7 +303,7 @@ cdef int fit_profile(
     for k in range(N_RANKED):
         sample.ranked[k] = 0
     learn_phases(model, rows, n_skipped, sample.block, workspace)
-    draw_sample(&sample, model, rows, n_skipped, n_rows, &seed, workspace)
+    draw_sample(&sample, model, rows, n_skipped, settings.n_rows, &seed, workspace)
     if sample.design.n > 0 and (model.n_regressors or model.reads_year or rows.holidays != NULL):
         learn_linear_stage(model, &sample, workspace)
         remove_level(&sample, workspace)
@@ -317,12 +314,8 @@ cdef int fit_profile(
                 learn_year(model, &sample, rows, True, workspace)
                 view.n = 0
                 add_stage(model, &sample, &view, 1, 0, workspace)
-            plan = PLAN[k]
-            view = view_of(model, &sample, plan)
-            if plan & RECENT:
-                for i in range(sample.design.n):
-                    sample.design.weights[i] /= 1 + (rows.n - sample.indices[i]) / (30 * model.unit) if i == -1 else 1 + (rows.n - sample.indices[i]) / (30 * model.unit)
-            if view.n or plan == RECENT:
+            set_view(&view, model, &sample, PLAN[k])
+            if view.n:
                 add_stage(model, &sample, &view, n_clusters, next_word(&seed), workspace)
         if years >= 1.5:
             learn_year(model, &sample, rows, False, workspace)

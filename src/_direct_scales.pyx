@@ -5,8 +5,8 @@ from libc.stdint cimport int64_t
 
 from direct_model cimport (
     DAY_MEAN, DAY_OFF_CHANGE, OUTER_MEAN, PHASE_FIELDS, REGRESSOR_CENTER, REGRESSOR_FIELDS,
-    REGRESSOR_HIGH, REGRESSOR_LOW, REGRESSOR_SPREAD, REGRESSOR_TERMS, SEASON_COSINE, SEASON_MEAN,
-    SEASON_SINE, DirectModel, longer_season, rooted, transformed,
+    REGRESSOR_HIGH, REGRESSOR_LOW, REGRESSOR_MARGIN, REGRESSOR_SPREAD, REGRESSOR_TERMS,
+    SEASON_COSINE, SEASON_MEAN, SEASON_SINE, DirectModel, longer_season, rooted, transformed,
 )
 from fuzzyts._kernels._direct_profile cimport MAX_TERMS, SLOW_MEAN
 from fuzzyts._kernels._runtime cimport Workspace
@@ -46,7 +46,7 @@ cdef Py_ssize_t count_roots(const double* y, Py_ssize_t n, Py_ssize_t lag) noexc
 cdef void scale_regressor(
     const double* x, Py_ssize_t n, Py_ssize_t stride, double* fields
 ) noexcept nogil:
-    cdef double low = INFINITY, high = -INFINITY, mean = 0, spread = 0, margin, share = 1.0 / n
+    cdef double low = INFINITY, high = -INFINITY, mean = 0, spread = 0, share = 1.0 / n
     cdef Py_ssize_t i, n_between = 0
     for i in range(n):
         low, high = min(low, x[i * stride]), max(high, x[i * stride])
@@ -54,20 +54,19 @@ cdef void scale_regressor(
     for i in range(n):
         spread += fabs(x[i * stride] - mean)
         n_between += (low < x[i * stride]) & (x[i * stride] < high)
+    fields[REGRESSOR_LOW], fields[REGRESSOR_HIGH] = low, high
     if not 1e-13 * fabs(mean) < high - low < INFINITY:
         fields[REGRESSOR_CENTER], fields[REGRESSOR_SPREAD] = low, 1
         return
     if n_between == 0:
-        mean, spread, margin = low if mean - low <= high - mean else high, high - low, 0
+        mean, spread = low if mean - low <= high - mean else high, high - low
         fields[REGRESSOR_TERMS] = SLOW_MEAN + 1
     else:
-        spread, margin = max(1.25 * spread * share, 0.02 * (high - low)), 0.15 * (high - low)
-        fields[REGRESSOR_TERMS] = MAX_TERMS
+        spread = max(1.25 * spread * share, 0.02 * (high - low))
+        fields[REGRESSOR_TERMS], fields[REGRESSOR_MARGIN] = MAX_TERMS, 0.15 * (high - low)
     if stride > MAX_EXPANDED:
         fields[REGRESSOR_TERMS] = 1
     fields[REGRESSOR_CENTER], fields[REGRESSOR_SPREAD] = mean, spread
-    fields[REGRESSOR_LOW] = (low - mean - margin) / spread
-    fields[REGRESSOR_HIGH] = (high - mean + margin) / spread
 
 
 cdef void learn_scales(DirectModel* model, const Rows* rows) noexcept nogil:

@@ -13,18 +13,20 @@ cdef enum:
     MAX_CLUSTERS = 16
     MAX_VIEW = 6       # the columns that one stage may cluster on
     MAX_STAGES = 16
+    LONGEST_SEASON = 20_160  # a longer one would not fit in the memory that a fit may use
 
 # The first two columns of every design matrix: 1, and the sum of the stages so far.
 cdef enum:
     INTERCEPT
     FITTED
 
-# A row of `regressors`: how one is standardised, its limits after that, and its columns.
+# A row of `regressors`: how one is standardised, its range in training, and its columns.
 cdef enum:
     REGRESSOR_CENTER
     REGRESSOR_SPREAD
     REGRESSOR_LOW
     REGRESSOR_HIGH
+    REGRESSOR_MARGIN  # how far past that range its effect goes on; 0 if it had only two values
     REGRESSOR_TERMS
     REGRESSOR_FIELDS
 

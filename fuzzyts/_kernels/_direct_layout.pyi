@@ -1,0 +1,5 @@
+REGRESSOR_FIELD: dict[str, int]
+PHASE_FIELD: dict[str, int]
+PROFILE_COLUMN: dict[str, int]
+REGRESSOR_TERM: dict[str, int]
+CORRECTION_COLUMN: dict[str, int]
