@@ -5,11 +5,10 @@ import io
 
 import dask
 import dask.dataframe as dd
+import duckdb
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from statsforecast import StatsForecast
 
@@ -30,26 +29,34 @@ CALENDARS = {
     "B": ("2024-01-03", None, 5),
     "h": ("2024-03-30", "Europe/Berlin", 24),
 }
+# Lengths at which the year, or the week in hours, joins the first season.
+LONG = dict.fromkeys(CALENDARS, (170, 300)) | dict.fromkeys(["D", "B", "h"], (760, 830))
 
 pytestmark = pytest.mark.filterwarnings("ignore::fuzzyts.ForecastWarning")
 
 
-@st.composite
-def two_series(draw, freq):
-    """Series by id, and how to treat their gaps. Each has an empty value and an absent row."""
+def two_series(freq, missing):
+    """A short and a long series. Unless gaps are refused, each lacks a value and a row."""
     start, zone, season = CALENDARS[freq]
-    missing = draw(st.sampled_from(["raise", "fill", "drop", "zero"]))
-    rng, series = np.random.default_rng(draw(st.integers(0, 1000))), {}
-    for label in ("a", "b"):
-        n = draw(st.integers(40, 170))
+    rng, series = np.random.default_rng(list(f"{freq}{missing}".encode())), {}
+    for label, lengths in {"a": (40, 170), "b": LONG[freq]}.items():
+        n = int(rng.integers(*lengths))
         dates = pd.DatetimeIndex(pd.date_range(start, periods=n, freq=freq, tz=zone), freq=None)
         values = 100 + rng.normal(size=n).cumsum() + 10 * (np.arange(n) % season == 1)
+        values += 8 * np.cos(2 * np.pi * dates.dayofyear.to_numpy() / 365.25)
         y = pd.Series(values.round(3), dates.rename("ds"), name="y")
         if missing != "raise":
             empty, absent = rng.choice(np.arange(1, n - 1), 2, replace=False)
             y = y.mask(np.arange(n) == empty).drop(dates[absent])
         series[label] = y
-    return series, missing
+    return series
+
+
+def in_duckdb(frame):
+    """DuckDB keeps the time zone in the connection, not in the column."""
+    connection = duckdb.connect()
+    connection.execute(f"SET TimeZone = '{frame['ds'].dt.tz or 'UTC'}'")
+    return connection.from_arrow(ALL_KINDS["arrow"](frame))
 
 
 def through_a_file(frame, missing, folder):
@@ -70,11 +77,10 @@ def instants(times):
     return list(pd.to_datetime(times, utc=True))
 
 
+@pytest.mark.parametrize("missing", ["raise", "fill", "drop", "zero"])
 @pytest.mark.parametrize("freq", CALENDARS)
-@given(data=st.data())
-@settings(max_examples=4)
-def test_every_way_in_gives_the_same_dates_and_numbers(tmp_path_factory, freq, data):
-    series, missing = data.draw(two_series(freq))
+def test_every_way_in_gives_the_same_dates_and_numbers(tmp_path, freq, missing):
+    series = two_series(freq, missing)
     expected = pd.concat(
         ft.AutoFuzzy().fit(y, missing=missing).predict(H, level=LEVEL).to_frame()
         for y in series.values()
@@ -83,7 +89,7 @@ def test_every_way_in_gives_the_same_dates_and_numbers(tmp_path_factory, freq, d
 
     answers = {
         name: as_table(ft.forecast(kind(shuffled(frame)), H, **options)).to_pandas()
-        for name, kind in ALL_KINDS.items()
+        for name, kind in (ALL_KINDS | {"duckdb": in_duckdb}).items()
     }
     listed = ft.forecast(list(series.values()), H, **options)
     answers["list"] = pd.concat(each.to_frame() for each in listed).reset_index()
@@ -96,13 +102,19 @@ def test_every_way_in_gives_the_same_dates_and_numbers(tmp_path_factory, freq, d
         assert instants(answer["ds"]) == instants(expected.index), name
         assert_array_equal(answer[COLUMNS], expected, err_msg=name)
 
-    from_file = through_a_file(frame, missing, tmp_path_factory.mktemp("doors"))
-    assert instants(from_file["ds"]) == instants(expected.index)
+    from_file = through_a_file(frame, missing, tmp_path)
+    # Whole days are written without a time of day, and so without an offset.
+    dates = expected.index.tz_localize(None) if freq == "D" else expected.index
+    assert instants(from_file["ds"]) == instants(dates)
     assert_allclose(from_file[COLUMNS], expected, rtol=1e-13)
 
-    # statsforecast passes no dates, which add nothing to unbroken months and quarters.
-    if freq in ("MS", "QE") and missing == "raise":
-        adapter = StatsForecastModel(ft.AutoFuzzy(CALENDARS[freq][2]), alias="f")
-        theirs = StatsForecast([adapter], freq).forecast(df=frame, h=H, level=[LEVEL])
+    if missing == "raise":
+        model = ft.AutoFuzzy(CALENDARS[freq][2])
+        adapted = StatsForecast([StatsForecastModel(model, alias="f")], freq)
+        theirs = adapted.forecast(df=frame, h=H, level=[LEVEL])
         assert list(theirs["ds"]) == list(expected.index)
+        # statsforecast passes no dates, which add nothing to unbroken months and quarters.
+        if freq not in ("MS", "QE"):
+            undated = ft.forecast([y.to_numpy() for y in series.values()], H, model, level=LEVEL)
+            expected = pd.concat(each.to_frame() for each in undated)
         assert_allclose(theirs[["f", "f-lo-80", "f-hi-80"]], expected, rtol=1e-9)

@@ -23,5 +23,7 @@ class Mean(ft.Forecaster):
 class Season(Mean):
     """Forecasts the season length that the dates imply."""
 
+    _may_explode = False
+
     def _learn(self, y, X):
         return np.array([float(self._implied_season)])

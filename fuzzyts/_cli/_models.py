@@ -5,13 +5,21 @@ from __future__ import annotations
 from argparse import Namespace
 
 from fuzzyts.auto._forecaster import AutoFuzzy
+from fuzzyts.models._anfis import ANFIS
 from fuzzyts.models._base import Forecaster
 from fuzzyts.models._chen import Chen
+from fuzzyts.models._cheng import Cheng
+from fuzzyts.models._direct import DirectFuzzyFunctions
 from fuzzyts.models._fuzzy_arma import FuzzyARMA
+from fuzzyts.models._fuzzy_rules import FuzzyRules
+from fuzzyts.models._hwang import Hwang
+from fuzzyts.models._interval_ann import IntervalANN
 from fuzzyts.models._naive import Naive, SeasonalNaive
 from fuzzyts.models._recurrent import RecurrentFuzzyFunctions
 from fuzzyts.models._song_chissom import SongChissom
+from fuzzyts.models._tsaur import Tsaur
 from fuzzyts.models._union_ann import UnionANN
+from fuzzyts.models._yu import Yu
 
 # These are compared by default.
 QUICK_MODELS: dict[str, type[Forecaster]] = {
@@ -24,8 +32,17 @@ QUICK_MODELS: dict[str, type[Forecaster]] = {
     "seasonal-naive": SeasonalNaive,
     "naive": Naive,
 }
-MODELS = QUICK_MODELS | {}
-_WITH_SEVERAL_SEASONS = ("auto",)
+MODELS = QUICK_MODELS | {
+    "direct": DirectFuzzyFunctions,
+    "fuzzy-rules": FuzzyRules,
+    "anfis": ANFIS,
+    "interval-ann": IntervalANN,
+    "yu": Yu,
+    "cheng": Cheng,
+    "tsaur": Tsaur,
+    "hwang": Hwang,
+}
+_WITH_SEVERAL_SEASONS = ("auto", "direct")
 
 
 def model_name(text: str) -> str:

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzyts._kernels import _rows
-from fuzzyts._typing import Codes, Floats, Ints
+from fuzzyts._typing import Codes, Floats, Ints, Mask
 
 Column: TypeAlias = nw.Series[Any]
 
@@ -174,6 +174,20 @@ def encode(column: Column) -> tuple[Codes, Ints]:
     if native.dtype.kind == "O" and (native.dtype == object or column.dtype == nw.String):
         return _rows.encode_objects(np.ascontiguousarray(np.asarray(native.array)))
     return _encode_integers(native.factorize()[0])
+
+
+def changes(column: Column) -> Mask:
+    """Whether each row but the first differs from the one before."""
+    # Comparing neighbours is several times faster than hashing, where a library can do it.
+    if column.dtype == nw.String and not column.null_count():
+        if column.implementation.is_polars():
+            return np.asarray((column[1:] != column[:-1]).to_numpy())
+        if (arrow := as_arrow(column)) is not None and str(arrow.type) not in _TAKEN_AS:
+            from pyarrow import compute
+
+            return np.asarray(compute.not_equal(arrow[1:], arrow[:-1]).to_numpy())
+    codes = encode(column)[0]
+    return np.asarray(codes[1:] != codes[:-1])
 
 
 def _encode_integers(keys: NDArray[Any]) -> tuple[Codes, Ints]:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from fuzzyts._frames._columns import Column, encode, slices, take, take_few, to_list
+from fuzzyts._frames._columns import Column, changes, encode, slices, take, take_few, to_list
 from fuzzyts._kernels import _rows
 from fuzzyts._typing import Codes, Ints
+
+Result = TypeVar("Result")
 
 # With fewer rows than this to each run of equal ids, the rows count as shuffled.
 SHORTEST_MEAN_RUN = 4
@@ -77,8 +79,8 @@ def _starts_of_runs(columns: Sequence[Column]) -> Ints | None:
     """The rows whose id differs from the one before; None if too many do."""
     starts = [np.zeros(min(len(columns[0]), 1), np.int64)]
     for rows in slices(len(columns[0]) - 1):
-        codes, _ = _encode([column[rows.start : rows.stop + 1] for column in columns])
-        starts.append(rows.start + 1 + np.flatnonzero(codes[1:] != codes[:-1]))
+        changed = [_as_id(changes, column[rows.start : rows.stop + 1]) for column in columns]
+        starts.append(rows.start + 1 + np.flatnonzero(np.logical_or.reduce(changed)))
         if SHORTEST_MEAN_RUN * sum(map(len, starts)) > rows.stop:
             return None
     return np.concatenate(starts)
@@ -86,18 +88,18 @@ def _starts_of_runs(columns: Sequence[Column]) -> Ints | None:
 
 def _encode(columns: Sequence[Column]) -> tuple[Codes, Ints]:
     """As `encode`, for the combinations of the columns' values."""
-    codes, firsts = _encode_one(columns[0])
+    codes, firsts = _as_id(encode, columns[0])
     for column in columns[1:]:
         keys = codes.astype(np.int64)
         keys <<= 32
-        keys |= _encode_one(column)[0]
+        keys |= _as_id(encode, column)[0]
         codes, firsts = _rows.encode(keys)
     return codes, firsts
 
 
-def _encode_one(column: Column) -> tuple[Codes, Ints]:
+def _as_id(read: Callable[[Column], Result], column: Column) -> Result:
     try:
-        return encode(column)
+        return read(column)
     except (TypeError, NotImplementedError) as error:
         raise TypeError(
             f"the column {column.name!r} cannot serve as an id ({error}): convert it to text"

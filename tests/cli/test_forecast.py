@@ -34,12 +34,30 @@ def test_the_default_is_the_librarys_forecast_with_the_season_of_the_dates(run):
 
 @pytest.mark.parametrize("name", MODELS)
 def test_each_model_by_name(run, name):
-    model = MODELS[name](season_length=12) if name in ("auto", "seasonal-naive") else MODELS[name]()
-    expected = pytest.approx(model.fit(SALES).predict(3).mean, rel=1e-14)
+    model = ft.SeasonalNaive(12) if name == "seasonal-naive" else MODELS[name]()
+    expected = pytest.approx(model.fit(pd.Series(SALES, MONTHS)).predict(3).mean, rel=1e-14)
     for spelling in (name, MODELS[name].__name__):
         assert (
             run("forecast -H 3 --model", spelling, stdin=MONTHLY).column("mean", float) == expected
         )
+
+
+def test_every_forecaster_that_needs_no_other_has_a_name():
+    classes = [getattr(ft, name) for name in ft.__all__]
+    forecasters = {c for c in classes if isinstance(c, type) and issubclass(c, ft.Forecaster)}
+    assert forecasters - set(MODELS.values()) == {ft.Forecaster, ft.MetaForecaster, ft.Transformed}
+
+
+def test_direct_fuzzy_functions_take_seasons_and_holidays(run):
+    flags = "forecast -H 9 --model direct --season 7 28 --holidays US"
+    expected = ft.DirectFuzzyFunctions([7, 28], holidays="US").fit(DAYS).predict(9).mean
+    assert run(flags, stdin=DAYS.to_csv()).column("mean", float) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("header", ["unique_id", "Unique Id", "UNIQUE-ID", "UniqueID"])
+def test_the_usual_id_column_is_found_however_it_is_spelt(run, header):
+    rows = [(header, "ds", "y"), ("a", 2020, 1), ("a", 2021, 2), ("b", 2020, 5), ("b", 2021, 7)]
+    assert run("forecast -H 1 --model naive", stdin=write(rows)).column("mean") == ["2", "7"]
 
 
 def test_arguments_reach_the_model(run):
@@ -65,7 +83,8 @@ def test_downloads_as_they_were_saved(run, data_dir, name, column, count, oldest
     assert f"column '{column}', {count:,} values" in outcome.err
     assert " to ".join(dates) in outcome.err
     assert outcome.column("mean", float) == pytest.approx([float(values[1])] * 4, rel=0.15)
-    seen = echo(run, path.read_text("utf-8"), count, f"--column {column}").column("mean")
+    as_steps = f"--column {column} --freq none --missing drop"
+    seen = echo(run, path.read_text("utf-8"), count, as_steps).column("mean")
     assert (seen[0], seen[-1]) == values
 
 

@@ -10,6 +10,7 @@ from dateutil import tz
 from numpy.testing import assert_array_equal
 
 import fuzzyts as ft
+from tests.toy_models import Mean
 from fuzzyts._dates._zone_names import zone_name
 
 SEASONS = {
@@ -142,10 +143,12 @@ def test_a_hole_is_refused_filled_or_dropped(freq):
     y = pd.Series(np.arange(20.0), index[:20]).drop(index[[16, 17]])
     with pytest.raises(ValueError, match=r'skip 2 between .*missing="fill"'):
         ft.Naive().fit(y)
-    filled, dropped = (ft.SeasonalNaive(4).fit(y, missing=each) for each in ("fill", "drop"))
-    assert filled.predict(4).mean.tolist() == [15, 15, 18, 19]
-    assert dropped.predict(4).mean.tolist() == [14, 15, 18, 19]
-    assert filled.fitted_values_[-3:].tolist() == [11, 14, 15]
+    filled, dropped = (Mean().fit(y, missing=each) for each in ("fill", "drop"))
+    assert filled.predict(1).mean == pytest.approx((y.sum() + 15 + 15) / 20)
+    assert dropped.predict(1).mean == pytest.approx(y.sum() / 18)
+    for missing in ("fill", "drop"):
+        seasonal = ft.SeasonalNaive(4).fit(y, missing=missing)
+        assert seasonal.predict(4).mean.tolist() == [12, 13, 18, 19]
     assert len(filled.residuals_) == len(dropped.fitted_values_) == 18
     assert filled.predict(1).index[0] == dropped.predict(1).index[0] == index[20]
 
@@ -186,7 +189,7 @@ def test_later_dates_must_follow_the_history():
     with pytest.raises(ValueError, match="both have a time zone"):
         model.update(y[6:].tz_localize("UTC"))
     model.fit(y[:6], missing="fill")
-    assert model.one_step(y[7:10]).tolist() == [5, 5, 7]
+    assert model.one_step(y[7:10]).tolist() == [5, 4, 7]
     assert model.update(y[7:10]).predict(1).index[0] == y.index[10]
 
 

@@ -54,7 +54,7 @@ def choose_columns(
 ) -> Choice:
     """Each is looked for unless it is named; an empty `time` means that there is none."""
     value_column = None if value is None else _find(columns, value, "--column")
-    id_column = _called(columns, "unique_id") if id is None else _find(columns, id, "--id")
+    id_column = _called(columns, "unique[-_ ]?id") if id is None else _find(columns, id, "--id")
     free = [column for column in columns if column not in (value_column, id_column)]
     if time is None:
         time_columns, time_format = _guess_time(free, needs_value=value_column is None)
