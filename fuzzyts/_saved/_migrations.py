@@ -74,7 +74,7 @@ def _upgrade_auto(fields: dict[str, Any]) -> None:
     """The start state was not kept, so the fitted values must tell where each part began."""
     check_attribute("fitted_values_", fields.get("fitted_values_"), floats("n", finite=False), {})
     check_attribute("_training", fields.get("_training"), instance(tuple), {})
-    training = next(iter(fields["_training"]), None)
+    training: Any = next(iter(fields["_training"]), None)
     check_attribute("_training", training, floats("n"), {})
     require({"regressor_coef_", "_regressor_means"} <= fields.keys(), "lacks its regression")
     has_forecast = ~np.isnan(fields["fitted_values_"])

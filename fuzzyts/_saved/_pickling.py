@@ -34,7 +34,8 @@ class Pickled:
 
     def __setstate__(self, state: Any) -> None:
         fields, slots = state if isinstance(state, tuple) else (state, None)
-        fields, cls = dict(fields or {}), type(self)
+        fields = dict(fields or {})
+        cls: Any = type(self)
         version = fields.pop(_VERSION_KEY, 1)
         if version > VERSION:
             raise ValueError(

@@ -123,8 +123,8 @@ class Forecaster(ArrayForecaster):
         Returns
         -------
         Forecast
-            The point forecasts as ``mean``, the bounds as ``lower[level]`` and ``upper[level]``, and
-            the dates or positions as ``index``.
+            The point forecasts as ``mean``, the bounds as ``lower[level]`` and ``upper[level]``,
+            and the dates or positions as ``index``.
 
         Warns
         -----
@@ -240,8 +240,8 @@ class Forecaster(ArrayForecaster):
     def save(self, path: str | PathLike[str]) -> None:
         """Write the model to a file that `fuzzyts.load` reads.
 
-        Unlike a pickle, the file holds only data, so opening it runs no code. Later versions of fuzzyts
-        open it too. Use `pickle` for a subclass of your own.
+        Unlike a pickle, the file holds only data, so opening it runs no code. Later versions of
+        fuzzyts open it too. Use `pickle` for a subclass of your own.
 
         Parameters
         ----------
@@ -277,8 +277,9 @@ class Forecaster(ArrayForecaster):
 
 
 def _check_saved(model: Forecaster) -> None:
-    for name in vars(model).keys() & {"_state", "_start"}:
-        saved.check_attribute(name, vars(model)[name], saved.state_of(model), {})
+    for name in ("_state", "_start"):
+        if name in vars(model):
+            saved.check_attribute(name, vars(model)[name], saved.state_of(model), {})
     if model._fit_params is not None:
         LAYOUTS[type(model)].construct(model._fit_params)
     y, X = model._training

@@ -99,7 +99,7 @@ def array(*shape, dtype="float64"):
         ("union-ann", "fields/centers_/shape", [-1], "impossible shape"),
         ("union-ann", "fields/centers_/offset", 10**6, "more data than the file has"),
         ("union-ann", "params/init", [array(100)] * 9, "more data than the file has"),
-        ("union-ann", "fields/_order", 3, "_start has the shape"),
+        ("union-ann", "fields/_order", 3, "_state has the shape"),
         ("union-ann", "fields/_m", 1.0, "_m is not a finite float"),
         ("union-ann", "fields/_m", ABSENT, "lacks the attribute _m"),
         ("union-ann", "fields/predict", 1, "unknown attribute 'predict'"),
