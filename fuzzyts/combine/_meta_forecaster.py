@@ -134,8 +134,8 @@ class MetaForecaster(DatedForecaster):
         Parameters
         ----------
         p, q, n_clusters : int or iterable of int, default=None
-            The axes of the grid. None takes the paper's: `p` from 1 to 5, `q` from 1 to 2, and 2 to 5
-            clusters.
+            The axes of the grid. None takes the paper's: `p` from 1 to 5, `q` from 1 to 2, and 2
+            to 5 clusters.
         model : RecurrentFuzzyFunctions, default=None
             Gives the other settings, such as the optimizer. None takes the defaults.
         combiner : MetaFuzzyFunctions, default=None

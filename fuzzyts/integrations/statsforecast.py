@@ -13,7 +13,7 @@ from fuzzyts._dates._places import UNDATED
 from fuzzyts._estimator import clone
 from fuzzyts._limits import MAX_HORIZON
 from fuzzyts._typing import Floats
-from fuzzyts._validation import as_vector, check_choice, check_int
+from fuzzyts._validation import as_vector, check_choice, check_float, check_int
 from fuzzyts.integrations._conformal import conformal_bounds, conformity_scores
 from fuzzyts.integrations._levels import predict_at_levels
 from fuzzyts.models._base import Forecaster
@@ -410,7 +410,13 @@ class StatsForecastModel:
 
 
 def _sorted(level: Iterable[float] | None) -> list[float]:
-    return [] if level is None else sorted(level)
+    if level is None:
+        return []
+    several = np.iterable(level) and not isinstance(level, str)
+    levels: list[Any] = list(level) if several else [level]
+    for each in levels:
+        check_float(each, "level", at_least=0, below=100)
+    return sorted(levels)
 
 
 def _in_sample(run: _Run, levels: Sequence[float]) -> dict[str, Floats]:

@@ -61,15 +61,15 @@ def _trends(y: Floats, h: int) -> Floats:
 
     def fit(values: Floats, degree: int) -> tuple[Floats, Floats]:
         coef = np.polyfit(times, values, degree)
-        return np.polyval(coef, times), np.polyval(coef, ahead)
+        return np.asarray(np.polyval(coef, times)), np.asarray(np.polyval(coef, ahead))
 
     fitted, line = fit(means, 1)
     # Growth may have set in lately.
     trends = [line, ahead * (means[-1] - means[count // 2 - 1]) / (count - count // 2)]
     curves = [(_PARABOLA_SHARE, *fit(means, 2))] if count > 4 else []
     if count > 3 and (means * means[0] > 0).all():
-        logs = fit(np.log(np.abs(means)), 1)
-        curves.append((_EXPONENTIAL_SHARE, *(np.sign(means[0]) * np.exp(each) for each in logs)))
+        past, future = (np.sign(means[0]) * np.exp(logs) for logs in fit(np.log(np.abs(means)), 1))
+        curves.append((_EXPONENTIAL_SHARE, past, future))
     error = np.linalg.norm(means - fitted)
     for share, fitted, curve in curves:
         goes_the_same_way = (curve[-1] - curve[0]) * (line[-1] - line[0]) > 0

@@ -198,6 +198,8 @@ class ArrayForecaster(Estimator, saved.Pickled, ABC):
     # What a subclass calls.
 
     def _require_length(self, y: Floats, needed: int) -> None:
+        if len(y) == 0 and needed == 1:
+            raise ValueError("y is too short: it is empty, or all of its values are missing")
         if len(y) < needed:
             raise ValueError(
                 f"y is too short: {self!r} needs at least {needed} values and got {len(y)}; "

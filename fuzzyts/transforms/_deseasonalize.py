@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from fuzzyts import _saved as saved
@@ -21,7 +23,8 @@ class Deseasonalize(Transform):
 
     It needs two full seasons. The indices shrink toward no effect when the evidence for a season is
     weak. With dates the phase follows the calendar, so a holiday, a gap or a change of the clocks
-    does not shift it.
+    does not shift it. Where ``missing="fill"`` put in a value, the model gets the last adjusted
+    one.
 
     Parameters
     ----------
@@ -49,15 +52,21 @@ class Deseasonalize(Transform):
     _uses_calendar = True
     # The slot of the calendar at which the phase is 0. None if the training values had no dates.
     _first_slot: int | None = None
+    # The state is the phase of the next value, and the last adjusted value, which takes the place
+    # of a filled one. A model from version 1 of the format keeps the phase alone.
+    _skips_filled = False
 
     def __init__(self, season_length: int | None = None, kind: str = "auto") -> None:
         self.season_length = season_length
         self.kind = kind
 
-    def _learn(self, y: Floats, context: Context) -> int:
+    def _learn(self, y: Floats, context: Context) -> Any:
         kind = check_choice(self.kind, "kind", ("auto", "additive", "multiplicative"))
         if self.season_length is None and context.implied_season == 1:
-            raise ValueError("y has no dates that imply a season: give Deseasonalize season_length")
+            raise ValueError(
+                "y has no dates that imply a season: pass season_length, as in Deseasonalize(12) "
+                "for months"
+            )
         given = context.implied_season if self.season_length is None else self.season_length
         length = check_int(given, "season_length", 1, MAX_LAG)
         if len(y) < 2 * length:
@@ -78,22 +87,32 @@ class Deseasonalize(Transform):
         z = np.log(y) if self.multiplicative_ else y
         effects = _find_effects(z[known], places[known], length)
         self.indices_ = np.exp(effects) if self.multiplicative_ else effects
-        # The state is the phase of the next value.
-        return 0
+        self._skips_filled = True
+        return 0, np.full(1, np.nan)
 
     def _start_like(self, state: int) -> int:
         return 0
 
-    def _apply(self, state: int, y: Floats, calendar: Calendar) -> tuple[Floats, int]:
+    def _apply(self, state: Any, y: Floats, calendar: Calendar) -> tuple[Floats, Any]:
+        if len(y) == 0:
+            return y, state
         phases = self._phases(state, len(y), calendar)
         adjusted = y / self.indices_[phases] if self.multiplicative_ else y - self.indices_[phases]
-        return adjusted, (int(phases[-1]) + 1) % len(self.indices_) if len(y) else state
+        phase = (int(phases[-1]) + 1) % len(self.indices_)
+        if not self._skips_filled:
+            return adjusted, phase
+        if calendar.observed is not None:
+            # A filled value repeats another phase, whose index is not its own.
+            latest = np.maximum.accumulate(np.where(calendar.observed, np.arange(len(y)), -1))
+            carried = np.concatenate([state[1], adjusted])[latest + 1]
+            adjusted = np.where(np.isnan(carried), adjusted, carried)
+        return adjusted, (phase, adjusted[-1:].copy())
 
-    def _restore_paths(self, state: int, paths: Floats, calendar: Calendar) -> Floats:
+    def _restore_paths(self, state: Any, paths: Floats, calendar: Calendar) -> Floats:
         indices = self.indices_[self._phases(state, paths.shape[1], calendar)]
         return paths * indices if self.multiplicative_ else paths + indices
 
-    def _slope(self, state: int, y: Floats, calendar: Calendar) -> Floats | float:
+    def _slope(self, state: Any, y: Floats, calendar: Calendar) -> Floats | float:
         if not self.multiplicative_:
             return 1.0
         return 1 / self.indices_[self._phases(state, len(y), calendar)]
@@ -105,9 +124,10 @@ class Deseasonalize(Transform):
         action = "divides by" if self.multiplicative_ else "subtracts"
         return f"Deseasonalize: {action} {np.array2string(self.indices_, precision=4)}"
 
-    def _phases(self, phase: int, count: int, calendar: Calendar) -> Ints:
+    def _phases(self, state: Any, count: int, calendar: Calendar) -> Ints:
         if len(self.indices_) == 0:
             raise ValueError("indices_ was emptied after fit: fit again")
+        phase = state[0] if self._skips_filled else state
         return self._places(phase, count, calendar) % len(self.indices_)
 
     def _places(self, phase: int, count: int, calendar: Calendar) -> Ints:
@@ -135,13 +155,20 @@ def _find_effects(z: Floats, places: Ints, length: int) -> Floats:
     return effects
 
 
+def _saved_state(transform: Deseasonalize) -> saved.Kind:
+    phase = saved.integer(0, len(transform.indices_) - 1)
+    last = saved.floats(1, finite=False)
+    return saved.tuple_of(phase, last) if transform._skips_filled else phase
+
+
 saved.declare(
     Deseasonalize,
     {
         "multiplicative_": saved.instance(bool),
         "indices_": saved.floats("season"),
         "_first_slot": saved.integer(-(2**62)),
+        "_skips_filled": saved.instance(bool),
     },
-    optional=["_first_slot"],
-    state=lambda transform: saved.integer(0, len(transform.indices_) - 1),
+    optional=["_first_slot", "_skips_filled"],
+    state=_saved_state,
 )

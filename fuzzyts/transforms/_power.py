@@ -42,6 +42,9 @@ class Log(Transform):
     def _slope(self, state: None, y: Floats, calendar: Calendar) -> Floats:
         return 1 / y
 
+    def _describe(self) -> str:
+        return "Log: takes the natural logarithm"
+
 
 class BoxCox(Transform):
     """Raise a positive series to a power that evens out its spread.

@@ -118,7 +118,7 @@ def test_no_transforms_change_nothing_and_the_templates_stay_unfitted():
         ([Difference(), BoxCox()], [1, 3, 2], "put this transform first"),
         ([Deseasonalize(2, "multiplicative")], [1, -1, 2, 3], "additive"),
         ([Deseasonalize(4)], range(7), "at least 8 values"),
-        ([Deseasonalize()], range(9), "give Deseasonalize season_length"),
+        ([Deseasonalize()], range(9), "pass season_length"),
         ([Difference(3)], [1, 2, 3], "at least 4 values"),
         ([Difference(0)], [1, 2, 3], "lag must be at least 1"),
         ([BoxCox(3)], [1, 2, 3], "power must be at most 2"),

@@ -43,6 +43,8 @@ class Subject:
     shortest_is_one: bool = False
     # Whether it treats a filled value as any other.
     learns_filled: bool = True
+    # False behind a logarithm for a model that treats the series by its distance from 0.
+    unit_free: bool = True
 
     def new(self):
         return clone(self.template)
@@ -83,6 +85,7 @@ SUBJECTS = {
     "hwang": Subject(ft.Hwang()),
     "fuzzy-rules": Subject(ft.FuzzyRules(5, regressor_sets=8), cycle=0.01, regressors=True),
     "fuzzy-rules-probabilistic": Subject(ft.FuzzyRules(("fcm", 5), [1, 3], "probabilistic", shape="gaussian", regressor_sets=3), cycle=0.01, regressors=True),
+    "fuzzy-rules-unweighted": Subject(ft.FuzzyRules(5, weighting="none", regressor_sets=8), cycle=0.01, regressors=True),
     "anfis": Subject(ft.ANFIS(epochs=5), cycle=0.01),
     "interval-ann": Subject(ft.IntervalANN("entropy", hidden=2, n_init=2), cycle=1.2),
     "union-ann": Subject(ft.UnionANN(n_clusters=3, hidden=2, n_init=1), cycle=0.5),
@@ -91,14 +94,15 @@ SUBJECTS = {
     "recurrent-lm": Subject(recurrent(optimizer="lm"), cycle=0.01, regressors=True),
     "differenced": Subject(ft.Transformed(recurrent(optimizer="lm"), [Difference()]), cycle=0.01, regressors=True),
     "log-seasonal": Subject(ft.Transformed(ft.Naive(), [Log(), Deseasonalize(3)]), cycle=0.01, positive_only=True, learns_filled=False),
-    "box-cox": Subject(ft.Transformed(ft.Chen(), [BoxCox(), Difference(3)]), cycle=0.01, positive_only=True),
+    "box-cox": Subject(ft.Transformed(ft.Chen(), [BoxCox(), Difference(3)]), cycle=0.01, positive_only=True, learns_filled=False),
     "meta": Subject(META, cycle=1.2, regressors=True, feeds_back=False, learns_filled=False),
     "wrapped-meta": Subject(ft.Transformed(META, [Deseasonalize(3)]), cycle=1.2, regressors=True, feeds_back=False, learns_filled=False),
     "auto": Subject(ft.AutoFuzzy(), cycle=0.5, shortest_is_one=True, regressors=True, feeds_back=False, learns_filled=False),
     "auto-seasonal": Subject(ft.AutoFuzzy(season_length=3), cycle=0.01, shortest_is_one=True, regressors=True, feeds_back=False, learns_filled=False),
-    "wrapped-auto": Subject(ft.Transformed(ft.AutoFuzzy(3), [Log()]), cycle=0.01, positive_only=True, shortest_is_one=True, regressors=True, feeds_back=False, learns_filled=False),
+    "wrapped-auto": Subject(ft.Transformed(ft.AutoFuzzy(3), [Log()]), cycle=0.01, unit_free=False, positive_only=True, shortest_is_one=True, regressors=True, feeds_back=False, learns_filled=False),
+    "direct": Subject(ft.DirectFuzzyFunctions(3, 2), cycle=0.01, regressors=True, feeds_back=False, learns_filled=False),
     "user": Subject(MovingAverage(), savable=False),
-    "wrapped-user": Subject(ft.Transformed(MovingAverage(), [Difference(3)]), cycle=0, savable=False),
+    "wrapped-user": Subject(ft.Transformed(MovingAverage(), [Difference(3)]), cycle=0, savable=False, learns_filled=False),
 }
 # fmt: on
 

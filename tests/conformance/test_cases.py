@@ -37,9 +37,9 @@ def test_values_past_the_training_range(model):
 def test_a_constant_series_forecasts_its_constant(subject, model, constant):
     if subject.positive_only and constant == 0:
         with pytest.raises(ValueError, match="needs positive values"):
-            model.fit([constant] * 20)
+            model.fit([constant] * 30)
         return
-    forecast = model.fit([constant] * 20).predict(5, level=95)
+    forecast = model.fit([constant] * 30).predict(5, level=95)
     assert_allclose([forecast.mean, forecast.lower[95], forecast.upper[95]], constant, atol=1e-9)
 
 

@@ -66,6 +66,7 @@ def test_every_kind_of_seed(model):
     assert_array_equal(outputs(fit(None)), outputs(model))
 
 
+@only(lambda subject: subject.unit_free)
 @pytest.mark.parametrize("unit", [1e-9, 0.37, 1e12])
 def test_units_do_not_matter(subject, unit):
     expected, scaled = outputs(subject.new().fit(Y)), subject.new().fit(unit * Y)

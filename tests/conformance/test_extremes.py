@@ -77,14 +77,14 @@ def test_extreme_series(subject):
 def test_each_of_the_shortest_series(subject):
     """Once a length is enough, every longer one is."""
     fits = []
-    for n in range(1, 25):
+    for n in range(1, 31):
         try:
             model = subject.new().fit(series(n))
         except ValueError as error:
             fits.append(False if "too short" in str(error) else error)
         else:
             fits.append(bool(np.isfinite(model.predict(3).mean).all()))
-    assert fits == [False] * fits.index(True) + [True] * (24 - fits.index(True))
+    assert fits == [False] * fits.index(True) + [True] * (30 - fits.index(True))
 
 
 ODD_VALUES = [

@@ -125,6 +125,14 @@ def test_levels_come_in_any_sequence(level):
     np.testing.assert_equal(results, expected)
 
 
+def test_one_level_needs_no_list_and_a_wrong_one_is_named():
+    adapter = StatsForecastModel(ft.Naive()).fit([3, 5, 4, 6])
+    assert list(adapter.predict(2, level=80)) == ["mean", "lo-80", "hi-80"]
+    for level in ("80", [100], [-5], [None]):
+        with pytest.raises((TypeError, ValueError), match="level must be"):
+            adapter.predict_in_sample(level)
+
+
 def test_a_level_of_zero_is_the_mean():
     results = StatsForecastModel(recurrent()).forecast(MONTHS, 2, level=[0])
     assert_array_equal(results["lo-0"], results["mean"])

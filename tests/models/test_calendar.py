@@ -16,6 +16,7 @@ SEASONAL = {
     "seasonal-naive": ft.SeasonalNaive,
     "deseasonalized": lambda m: ft.Transformed(ft.Naive(), [Deseasonalize(m)]),
     "differenced": lambda m: ft.Transformed(Mean(), [Log(), Deseasonalize(m), Difference()]),
+    "seasonal-difference": lambda m: ft.Transformed(Mean(), [Difference(m)]),
     "wrapped": lambda m: ft.Transformed(ft.SeasonalNaive(m), [Log()]),
     "combined": lambda m: ft.MetaForecaster([ft.SeasonalNaive(m), ft.SeasonalNaive(m)]),
 }
@@ -50,12 +51,37 @@ def test_hours_keep_to_the_local_clock(build, end):
     assert_allclose(forecast.mean, office(forecast.index), rtol=1e-6)
 
 
-@pytest.mark.parametrize("name", ["seasonal-naive", "deseasonalized"])
+@seasonal
+def test_the_clocks_may_go_back_in_the_first_season(build):
+    hours = pd.date_range("2024-10-26 20:00", periods=24 * 4, freq="h", tz="Europe/Berlin")
+    forecast = build(24).fit(pd.Series(10.0 + hours.hour, hours)).predict(24)
+    assert_allclose(forecast.mean, 10 + forecast.index.hour, rtol=1e-6)
+
+
+def test_a_first_season_with_a_repeated_hour_needs_one_more_value():
+    hours = pd.date_range("2024-10-27", periods=24, freq="h", tz="Europe/Berlin")
+    with pytest.raises(ValueError, match="needs at least 25 values"):
+        ft.SeasonalNaive(24).fit(pd.Series(1.0, hours))
+
+
+MONTHS = pd.date_range("2020-01-01", periods=72, freq="MS")
+DECEMBERS = pd.Series(np.where(MONTHS.month == 12, 300.0, 100.0), MONTHS)
+
+
+@seasonal
 @pytest.mark.parametrize("missing", ["fill", "drop"])
-def test_a_missing_january_does_not_become_december(name, missing):
-    months = pd.date_range("2020-01-01", periods=48, freq="MS")
-    y = pd.Series(np.where(months.month == 12, 300.0, 100.0), months).drop(months[36])
-    assert_allclose(SEASONAL[name](12).fit(y, missing=missing).predict(2).mean, 100, rtol=1e-6)
+@pytest.mark.parametrize("gaps", [[36], [48], [47, 48], [24, 25, 35]], ids=str)
+def test_a_missing_january_does_not_become_december(build, missing, gaps):
+    y = DECEMBERS[:49].mask(np.isin(np.arange(49), gaps))
+    assert_allclose(build(12).fit(y, missing=missing).predict(13).mean, DECEMBERS[49:62], rtol=1e-6)
+
+
+@seasonal
+def test_nor_does_one_that_is_missing_after_the_fit(build):
+    model = build(12).fit(DECEMBERS[:48], missing="fill")
+    assert_allclose(model.one_step([np.nan, np.nan, 100]), 100, rtol=1e-6)
+    model.update(np.nan).update(np.nan)
+    assert_allclose(model.predict(13).mean, DECEMBERS[50:63], rtol=1e-6)
 
 
 def test_filled_values_do_not_narrow_the_intervals():

@@ -81,6 +81,8 @@ BUILDERS = {
     "deseasonalized-weekdays": lambda: ft.Transformed(ft.Naive(), [Deseasonalize()]).fit(
         weekdays()
     ),
+    "differenced-weekdays": lambda: ft.Transformed(ft.Naive(), [Difference(5)]).fit(weekdays()),
+    "direct": lambda: with_regressors(ft.DirectFuzzyFunctions(4, 2, horizon=6)),
     "seasonal-naive-weekdays": lambda: ft.SeasonalNaive(5).fit(weekdays()),
     "yu": lambda: ft.Yu(("fcm", 4), base=1.1).fit(Y[:N]),
     "cheng": lambda: ft.Cheng(5, 0.5).fit(Y[:N]),
@@ -104,7 +106,7 @@ def sample(name):
 def regressors(name, n_rows):
     return (
         X[N : N + n_rows]
-        if name in ("recurrent", "meta-forecaster", "auto", "fuzzy-rules")
+        if name in ("recurrent", "meta-forecaster", "auto", "fuzzy-rules", "direct")
         else None
     )
 

@@ -25,7 +25,7 @@ class Member:
         n_known = 2 + self.timed
         self.ma_lags, same_lag = np.unique(lags, return_inverse=True)
         ma = np.bincount(same_lag, coef[n_known : n_known + len(lags)])
-        self.coef = np.concatenate([coef[:n_known], ma])
+        self.coef: Floats = np.concatenate([coef[:n_known], ma])
 
     def advance(self, history: Floats, z: Floats, start: int) -> tuple[Floats, Floats]:
         """The one-step forecasts of z, whose first value is at `start`, and the history after."""
