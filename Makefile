@@ -2,13 +2,14 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --dist worksteal
 BENCH := env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE POLARS_MAX_THREADS=1 $(BIN)/python -m
-SANITIZE_TESTS ?= tests
+# Between them these run every kernel.
+KERNEL_TESTS := tests/kernels tests/auto
 
 .PHONY: demo build test lint docs bench bench-quick accuracy
-.PHONY: sanitize msvc-style portability install-check clean
+.PHONY: sanitize sanitize-quick msvc-style portability install-check clean
 
 demo: build
 	@$(BIN)/python examples/demo.py
@@ -21,7 +22,7 @@ test: $(VENV)/test-tools build
 lint: $(VENV)/test-tools build
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PATH="$(BIN):$$PATH" cython-lint src/*.pyx src/*.pxd
+	PATH="$(BIN):$$PATH" cython-lint $(wildcard src/*.pyx src/*.pxd src/*.pxi)
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/python tools/check_docstrings.py
@@ -41,21 +42,24 @@ accuracy: $(VENV)/peers build
 	$(BENCH) benchmarks.scoreboard
 
 sanitize: $(VENV)/test-tools
-	tools/check-build.sh $(BIN)/python sanitize $(SANITIZE_TESTS)
+	tools/check-build.sh $(BIN)/python sanitize,native tests
+
+sanitize-quick: $(VENV)/test-tools
+	tools/check-build.sh $(BIN)/python sanitize,widest $(KERNEL_TESTS)
 
 msvc-style: $(VENV)/test-tools build
-	tools/check-build.sh $(BIN)/python structs tests/kernels
+	tools/check-build.sh $(BIN)/python structs $(KERNEL_TESTS)
 
 portability: msvc-style
 	for kind in scalar clang aarch64; do \
-		tools/check-build.sh $(BIN)/python $$kind tests/kernels || exit; \
+		tools/check-build.sh $(BIN)/python $$kind $(KERNEL_TESTS) || exit; \
 	done
 
 install-check: $(VENV)/test-tools build
 	tools/check-install.sh $(BIN)/python
 
 clean:
-	rm -rf build dist *.egg-info $(VENV)
+	rm -rf build dist *.egg-info docs/gallery docs/reference $(VENV)
 	find fuzzyts -name '*.so' -delete
 
 $(VENV)/build-tools: pyproject.toml
@@ -74,7 +78,7 @@ $(VENV)/package: $(VENV)/build-tools
 
 $(VENV)/kernels: $(VENV)/package setup.py $(wildcard src/*)
 	@echo "Compiling the kernels, which takes a few minutes the first time"
-	@$(BIN)/python setup.py --quiet build_ext --inplace
+	@FUZZYTS_BUILD=native $(BIN)/python setup.py --quiet build_ext --inplace
 	@touch $@
 
 $(VENV)/test-tools: $(VENV)/package

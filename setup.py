@@ -5,9 +5,11 @@ FUZZYTS_BUILD takes a comma-separated list of options:
   scalar    no vector types, as on a compiler that lacks them
   structs   vectors as C++ structs, as on Windows, so that GCC or Clang can test that path
   sanitize  bounds checks, AddressSanitizer and UndefinedBehaviorSanitizer
-  no-avx512 no AVX-512 kernels, which saves time where they would not be run
+  native    only the instruction sets that this CPU can run, where Linux tells which
+  widest    only the widest of those
 """
 
+import multiprocessing
 import os
 import shutil
 import sysconfig
@@ -26,6 +28,7 @@ STRUCTS = "structs" in OPTIONS or (
     sysconfig.get_platform() == "win-amd64" and "scalar" not in OPTIONS
 )
 GENERATED = Path("build", "cython-checked" if SANITIZE else "cython")
+N_JOBS = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
 
 X86_FLAGS = {
     "avx2": ["-mavx2", "-mfma"],
@@ -35,6 +38,8 @@ MSVC_FLAGS = {"-mavx2": "/arch:AVX2"}
 # Fused multiply-adds are written out in the source, so the compiler's choices cannot move a bit.
 FLAGS = ["-O3", "-g0", "-fno-wrapv", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"]
 SANITIZER_FLAGS = ["-Og", "-g1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+# With GCC or Clang the structs are built only to be tested, so a quick build matters most.
+STRUCTS_FLAGS = ["-O1"]
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": SANITIZE,
@@ -49,9 +54,16 @@ DIRECTIVES = {
 def instruction_sets() -> dict[str, list[str]]:
     if "scalar" in OPTIONS or not sysconfig.get_platform().endswith(("x86_64", "amd64")):
         return {"baseline": []}
-    if STRUCTS or "no-avx512" in OPTIONS:
-        return {"baseline": [], "avx2": X86_FLAGS["avx2"]}
-    return {"baseline": [], **X86_FLAGS}
+    sets = {"baseline": [], **X86_FLAGS}
+    if STRUCTS:
+        del sets["avx512"]
+    cpu = Path("/proc/cpuinfo")
+    if OPTIONS & {"native", "widest"} and cpu.exists():
+        offered = {f"-m{feature}" for feature in cpu.read_text().split()}
+        sets = {name: flags for name, flags in sets.items() if offered.issuperset(flags)}
+        if "widest" in OPTIONS:
+            return dict([sets.popitem()])
+    return sets
 
 
 def translate(sources: list[Path]) -> list[Extension]:
@@ -73,6 +85,8 @@ def translate(sources: list[Path]) -> list[Extension]:
         include_path=[str(GENERATED), "src"],
         compiler_directives=DIRECTIVES,
         shared_utility_qualified_name=shared,
+        # A process that is not forked would run the installer's main script again.
+        nthreads=N_JOBS if multiprocessing.get_start_method() == "fork" else 0,
         quiet=True,
     )
 
@@ -105,7 +119,7 @@ def variants(module: Extension) -> list[Extension]:
 class BuildKernels(build_ext):
     def finalize_options(self) -> None:
         super().finalize_options()
-        self.parallel = self.parallel or os.cpu_count()
+        self.parallel = self.parallel or N_JOBS
 
     def build_extension(self, ext: Extension) -> None:
         if self.compiler.compiler_type == "msvc":
@@ -115,8 +129,8 @@ class BuildKernels(build_ext):
             checks = SANITIZER_FLAGS if SANITIZE else []
             # Warnings about generated C are of use only to us, so only `sanitize` shows them.
             quiet = [] if SANITIZE else ["-w"]
-            like_msvc = ["-O2", "-fno-strict-aliasing"] if STRUCTS else []
-            ext.extra_compile_args = [*FLAGS, *like_msvc, *checks, *quiet, *ext.extra_compile_args]
+            trial = STRUCTS_FLAGS if STRUCTS else []
+            ext.extra_compile_args = [*FLAGS, *trial, *checks, *quiet, *ext.extra_compile_args]
             ext.extra_link_args = checks
         if "scalar" in OPTIONS:
             ext.define_macros = [("FUZZYTS_NO_VECTORS", "1")]

@@ -1,30 +1,30 @@
 #!/usr/bin/env bash
 # Builds a copy of the project in another way, and tests it on each instruction set.
-# usage: check-build.sh PYTHON sanitize|structs|scalar|clang|aarch64 TESTS...
+# usage: check-build.sh PYTHON KIND[,OPTIONS] TESTS...
+# KIND is sanitize, structs, scalar, clang or aarch64. OPTIONS are those of setup.py.
 set -euo pipefail
-python=$1 kind=$2 project=$PWD
+python=$1 kind=${2%%,*} project=$PWD
+export FUZZYTS_BUILD=$2
 shift 2
 
 export FUZZYTS_DATA=${FUZZYTS_DATA:-$PWD/../shared/data} OPENBLAS_NUM_THREADS=1
 mkdir -p "build/$kind/build"
 # The folder of an instruction set, even an empty one, tells the package that it was built.
 tar -c --format=posix --exclude='*.so' --exclude=__pycache__ --exclude='_kernels/avx*' \
-    setup.py pyproject.toml README.md LICENSE CITATION.cff src fuzzyts tests docs examples \
-    benchmarks | tar -x -C "build/$kind"
+    --exclude=_kernels/baseline     setup.py pyproject.toml README.md LICENSE CITATION.cff src fuzzyts tests \
+    docs examples benchmarks | tar -x -C "build/$kind"
 cd "build/$kind"
 export PYTHONPATH=$PWD
 build_path=$PWD
 
 case $kind in
 sanitize)
-    export FUZZYTS_BUILD=sanitize
-    grep -qs avx512 /proc/cpuinfo || FUZZYTS_BUILD+=,no-avx512
     # Bounds checks need a translation of their own, so this build also tries the oldest tools.
     mapfile -t oldest < <("$python" "$project/tools/oldest.py" build)
     "$python" -m pip install --quiet --upgrade --target oldest-tools "${oldest[@]}"
     build_path=$PWD/oldest-tools
     ;;
-structs | scalar) export FUZZYTS_BUILD=$kind ;;
+structs | scalar) ;;
 clang) export CC=clang LDSHARED="clang -shared" ;;
 aarch64)
     export CC=aarch64-linux-gnu-gcc LDSHARED="aarch64-linux-gnu-gcc -shared"

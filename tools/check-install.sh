@@ -17,16 +17,16 @@ FUZZYTS_BUILD=none build --sdist .
 cd "$scratch"
 mkdir -p source/build
 tar -xf ./*.tar.gz -C source --strip-components=1
-# The sdist has the sources that `make build` compiled, so its wheel may reuse that work.
+# The sdist has the sources that `make build` compiled, so its wheel may reuse that work. It adds
+# the instruction sets that this CPU lacks.
 diff -r "$project/src" source/src
 cp -a "$project/src" source/
 cp -a "$project/build/cython" "$project"/build/lib.* source/build/
 build --wheel source
-"$python" -m zipfile --list ./*.whl >contents
-for file in py.typed _kernels/_fcm.pyi datasets/sunspots.csv datasets/mff/beer.csv; do
-    grep -q "^fuzzyts/$file " contents || { echo "the wheel lacks $file"; exit 1; }
-done
-rm -r source
+"$python" -m zipfile --extract ./*.whl unpacked
+diff -r --exclude='*.so' --exclude=__pycache__ --exclude='avx*' --exclude=baseline \
+    "$project/fuzzyts" unpacked/fuzzyts
+rm -r source unpacked
 
 "$python" -m venv --without-pip env
 install=("$python" -m pip --python env/bin/python install --quiet --no-compile)
