@@ -296,8 +296,15 @@ class MetaForecaster(DatedForecaster):
         return text
 
     def _describe(self) -> str:
-        legend = [f"{i}: {model!r}" for i, model in enumerate(self.models_)]
-        return "\n".join([self.combiner_._describe(), *legend])
+        order = np.argsort(-self.weights_, kind="stable")
+        return "\n".join(
+            [
+                "Weights of the models:",
+                *(f"  {self.weights_[i]:.3f}  {i}: {self.models_[i]!r}" for i in order),
+                "Each meta fuzzy function (MFF) is one set of weights, scored on the last values.",
+                self.combiner_._describe(),
+            ]
+        )
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the weights of the functions at the chosen number of clusters and fuzziness.

@@ -32,7 +32,8 @@ class Transformed(DatedForecaster):
     Parameters
     ----------
     model : Forecaster
-        The model. It is left as it is, and its parameters have the prefix ``model__``.
+        The model. It is left as it is, and its parameters have the prefix ``model__``. A
+        parameter in the units of the series, such as `bounds`, applies to the transformed values.
     transforms : list of transforms
         Items of `fuzzyts.transforms`, in the order in which to apply them. Put `Log` or `BoxCox`
         first, then `Deseasonalize`, then `Difference`.
@@ -78,7 +79,7 @@ class Transformed(DatedForecaster):
             isinstance(transform, Transform) for transform in self.transforms
         ):
             raise TypeError(
-                "transforms must be a list out of fuzzyts.transforms, such as "
+                "transforms must be a list of items from fuzzyts.transforms, such as "
                 f"[Log(), Difference()], got {self.transforms!r}"
             )
         self.transforms_ = [clone(transform) for transform in self.transforms]

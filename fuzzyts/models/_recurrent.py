@@ -218,14 +218,23 @@ class RecurrentFuzzyFunctions(Forecaster):
             *(f"X[t, {i}]" for i in range(self._regressor_units.shape[1])),
             *(f"e[t-{lag}]" for lag in self.ma_lags_),
         ]
-        lines = [f"Coefficients, for (y - {self.offset_:.6g}) / {self.scale_:.6g}:"]
-        lines += _table(terms, self.coef_)
+        error = np.sqrt(np.nanmean(self.residuals_**2))
+        shift = f"{'+' if self.offset_ < 0 else '-'} {abs(self.offset_):.6g}"
+        lines = [
+            f"Training RMSE: {error:.6g}",
+            f"Coefficients, for the scaled series (y {shift}) / {self.scale_:.6g}:",
+            *_table(terms, self.coef_),
+        ]
+        if len(self.ma_lags_):
+            lines.append("e is the error of an earlier one-step forecast.")
         if n_clusters > 1:
+            lines.append(
+                "u is the membership of the latest values in a cluster, and weighs its forecast."
+            )
             centers = self.offset_ + self.scale_ * self.cluster_centers_.T
-            lines += ["Centres, in the units of y:", *_table(lag_names or ["y[t-1]"], centers)]
+            lines += ["Cluster centres, in the units of y:", *_table(lag_names or ["y[t-1]"], centers)]
         if self.shrinkage_ is not None:
-            lines.append(f"Shrinkage toward one shared ARMA: {self.shrinkage_:.3g}")
-        lines.append(f"Training RMSE: {np.sqrt(np.nanmean(self.residuals_**2)):.6g}")
+            lines.append(f"Shrinkage of the clusters toward one shared ARMA: {self.shrinkage_:.4g}")
         return "\n".join(lines)
 
     def plot_convergence(self, ax: Axes | None = None) -> Axes:

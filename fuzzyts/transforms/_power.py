@@ -10,7 +10,7 @@ from fuzzyts._typing import Floats
 from fuzzyts._validation import check_float
 from fuzzyts.transforms._base import Context, Transform, require_positive
 
-_CURE = "shift the series, put this transform first, or leave it out"
+_CURE = "add a constant to the series, put this transform first, or leave it out"
 _SHORTEST_GROUP = 4
 _MOST_GROUPS = 1000
 
@@ -104,7 +104,7 @@ class BoxCox(Transform):
         return np.where(y > 0, (y / self.scale_) ** (self.power_ - 1), 1.0) / self.scale_
 
     def _describe(self) -> str:
-        return f"BoxCox: power {self.power_:g} of y / {self.scale_:g}"
+        return f"BoxCox: raises y / {self.scale_:g} to the power {self.power_:g}"
 
 
 class SignedRoot(Transform):

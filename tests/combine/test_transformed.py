@@ -104,7 +104,7 @@ def test_the_power_that_evens_out_the_spread_is_found(power):
 def test_no_transforms_change_nothing_and_the_templates_stay_unfitted():
     model, transform = ft.Chen(), BoxCox()
     wrapped = ft.Transformed(model, [transform]).fit(Y)
-    assert "BoxCox: power" in wrapped.summary()
+    assert "BoxCox: raises y" in wrapped.summary()
     assert not hasattr(model, "fitted_values_")
     assert not hasattr(transform, "power_")
     plain = ft.Transformed(model, []).fit(Y - 50).predict(3, level=80).to_frame()

@@ -114,7 +114,7 @@ def array(*shape, dtype="float64"):
         ("chen", "fields/_timeline/fields/zone", "dateutil/x", "no time zone"),
         ("chen", "fields/_timeline/fields/recent/shape", [3], "lacks some of its dates"),
         ("chen", "fields/_timeline/fields/dtype", "O", "dtype is not one of"),
-        ("transformed", "fields/_state/items/0/items/0", 12, "_state is not an integer"),
+        ("transformed", "fields/_state/items/0/items/0/items/0", 12, "_state is not an integer"),
         ("transformed", "fields/transforms_/2/fields", {}, "transforms_ is not a fitted Transform"),
         ("transformed", "fields/model_/fields", {}, "model_ is not a fitted Forecaster"),
         ("meta-forecaster", "fields/models_/1", ABSENT, "lacks a weight for each model"),

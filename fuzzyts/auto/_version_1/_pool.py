@@ -99,7 +99,7 @@ class Version1Pool(saved.Pickled):
         found = self.diagnostics
         table = weight_table(self.names, self.scores, found["n_origins"], found["meta_share"])
         traits = trait_lines(found, self.effects, self.multiplicative)
-        return "\n".join([*traits, "These traits set the priors of the core pool.", *table])
+        return "\n".join([*traits, "Weights of the base models (the core pool):", *table])
 
     @cached_property
     def _members(self) -> dict[int, Member]:

@@ -26,12 +26,12 @@ def trait_lines(diagnostics: dict[str, float], effects: Floats, multiplicative: 
     lines = [
         f"Season: {season}",
         f"Trend: steadiness {diagnostics['trend']:.2f} of 1.",
-        "Scale: additive, so no member takes logarithms."
+        "Scale: additive, so no model takes logarithms."
         if math.isnan(volatility)
         else f"Scale: relative, with steps of about {volatility:.1%}.",
     ]
     if n_clipped := diagnostics["n_screened"]:
-        lines.append(f"Outliers: {n_clipped:.0f} cut back, for a step far beyond all before it.")
+        lines.append(f"Outliers: {n_clipped:.0f} changes were clipped as far too large.")
     return lines
 
 
@@ -48,6 +48,6 @@ def weight_table(
     return [
         f"  {'':<{width}}{'weight':>8}{'prior':>8}{'mean error':>12}",
         *rows,
-        f"One-step errors at {n_origins:,.0f} origins moved the weights from the priors; "
-        f"the best meta fuzzy function set {meta_share:.0%} of them.",
+        f"Weights are based on {n_origins:,.0f} one-step forecast errors; the best meta fuzzy "
+        f"function sets {meta_share:.0%} of them.",
     ]
