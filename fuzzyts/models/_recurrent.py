@@ -232,7 +232,10 @@ class RecurrentFuzzyFunctions(Forecaster):
                 "u is the membership of the latest values in a cluster, and weighs its forecast."
             )
             centers = self.offset_ + self.scale_ * self.cluster_centers_.T
-            lines += ["Cluster centres, in the units of y:", *_table(lag_names or ["y[t-1]"], centers)]
+            lines += [
+                "Cluster centres, in the units of y:",
+                *_table(lag_names or ["y[t-1]"], centers),
+            ]
         if self.shrinkage_ is not None:
             lines.append(f"Shrinkage of the clusters toward one shared ARMA: {self.shrinkage_:.4g}")
         return "\n".join(lines)
