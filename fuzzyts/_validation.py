@@ -32,9 +32,14 @@ def as_vector(values: Any, name: str, *, allow_nan: bool = False, cure: str = ""
     return array
 
 
-def as_matrix(values: Any, name: str, *, allow_nan: bool = False) -> Floats:
-    """Finite, with rows as samples; one dimension is one column. It may be the caller's array."""
-    array = _as_floats(values, name)
+def as_matrix(
+    values: Any, name: str, *, allow_nan: bool = False, keep_float32: bool = False
+) -> Floats:
+    """Finite, with rows as samples; one dimension is one column. It may be the caller's array.
+
+    `keep_float32` spares float32 values their copy, for a kernel that reads them as they are.
+    """
+    array = _as_floats(values, name, keep_float32)
     if array.shape[1:] == (0,):
         raise ValueError(
             f"{name} has 0 feature(s) (shape={array.shape}) while a minimum of 1 is required: "
@@ -49,7 +54,9 @@ def as_matrix(values: Any, name: str, *, allow_nan: bool = False) -> Floats:
     return array[:, None] if array.ndim == 1 else array
 
 
-def _as_floats(values: Any, name: str) -> Floats:
+def _as_floats(values: Any, name: str, keep_float32: bool = False) -> Floats:
+    if type(values) is np.ndarray and values.dtype == float and values.flags.carray:
+        return values
     if hasattr(type(values), "toarray"):
         raise TypeError(f"{name} is sparse, which is not supported: pass {name}.toarray()")
     try:
@@ -65,9 +72,10 @@ def _as_floats(values: Any, name: str) -> Floats:
         )
     elif array.dtype.kind not in "fiub":
         raise TypeError(f"{name} must hold real numbers, not {array.dtype}: convert it first")
-    if array.dtype != np.float64 or not (array.flags.c_contiguous and array.flags.aligned):
+    dtype = np.float32 if keep_float32 and array.dtype == np.float32 else np.float64
+    if array.dtype != dtype or not (array.flags.c_contiguous and array.flags.aligned):
         with np.errstate(over="ignore"):
-            array = np.array(array, dtype=np.float64, order="C")
+            array = np.array(array, dtype=dtype, order="C")
     if isinstance(values, np.ndarray) and hasattr(values, "mask"):
         return np.where(values.mask, np.nan, array)
     return array
@@ -95,9 +103,12 @@ def _objects_as_floats(array: Any, name: str) -> Floats:
 
 
 def _check_finite(array: Floats, name: str, allow_nan: bool, cure: str) -> None:
-    if array.size == 0 or (array.max() <= MAX_MAGNITUDE and array.min() >= -MAX_MAGNITUDE):
+    # One cheap call clears nearly every small array. On a large one, BLAS would start threads.
+    if array.size <= 8192 and float(np.vdot(array, array)) < MAX_MAGNITUDE**2 / 2:
         return
-    refused = np.abs(array) > MAX_MAGNITUDE
+    if float(array.max()) <= MAX_MAGNITUDE and float(array.min()) >= -MAX_MAGNITUDE:
+        return
+    refused = np.abs(array, dtype=np.float64) > MAX_MAGNITUDE
     if not allow_nan:
         refused |= np.isnan(array)
     if not refused.any():
@@ -134,7 +145,7 @@ def check_float(
     below: float = math.inf,
     at_most: float = MAX_MAGNITUDE,
 ) -> float:
-    if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
+    if type(value) not in (float, int) and (isinstance(value, bool) or not isinstance(value, Real)):
         raise TypeError(f"{name} must be a number, got {value!r}")
     try:
         number = float(value)
@@ -142,15 +153,19 @@ def check_float(
         number = math.inf
     if not math.isfinite(number):
         raise ValueError(f"{name} must be finite, got {number}")
-    for holds, relation, bound in (
-        (number > above, "greater than", above),
-        (number >= at_least, "at least", at_least),
-        (number < below, "less than", below),
-        (number <= at_most, "at most", at_most),
-    ):
-        if not holds:
-            raise ValueError(f"{name} must be {relation} {bound:g}, got {value}")
-    return number
+    if above < number < below and at_least <= number <= at_most:
+        return number
+    relation, bound = next(
+        (relation, bound)
+        for holds, relation, bound in (
+            (number > above, "greater than", above),
+            (number >= at_least, "at least", at_least),
+            (number < below, "less than", below),
+            (number <= at_most, "at most", at_most),
+        )
+        if not holds
+    )
+    raise ValueError(f"{name} must be {relation} {bound:g}, got {value}")
 
 
 def check_bool(value: Any, name: str) -> bool:
@@ -169,7 +184,7 @@ def as_seed(random_state: Any) -> int:
     """A 64-bit seed. A generator is advanced by one draw, and None asks the system."""
     if random_state is None:
         return int.from_bytes(os.urandom(8))
-    if isinstance(random_state, Integral):
+    if type(random_state) is int or isinstance(random_state, Integral):
         return check_int(random_state, "random_state", 0, 2**64 - 1)
     if isinstance(random_state, np.random.Generator):
         return int(random_state.integers(2**63))

@@ -1,212 +1,189 @@
 """Fuzzy c-means (Bezdek 1981).
 
 An iteration is one fused pass: each block of rows is transposed, weighed and added to the next
-centres while it is in cache (fcm_block.pxd), so there is no membership matrix until the end.
-Blocks form chunks, whose sums are added in order, so the number of threads cannot change a bit.
+centres while it is in cache (fcm_steps.pxi), so there is no membership matrix until the end.
 The work is done in a frame where the data span about 1, so units cannot overflow it.
+
+A run may take its passes in float32. The frame, the centres and the totals of the chunks stay in
+float64, and so do the final memberships until they are stored.
 """
 
-from libc.math cimport INFINITY, frexp, ldexp
+from libc.math cimport INFINITY, frexp, ldexp, log2
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy, memset
 
+cimport fcm_block32 as narrow
+from chunks cimport Chunks, Table, plan_chunks, run_chunks, table_value
 from fcm_block cimport (
-    Block, add_weighted_points, allocate_block, flush_sums, grade, load_points, load_sample_weight,
-    measure_distances, move_centers, multiply_by_total, round_up, weigh_any_power,
-    weigh_inverse_square, write_memberships,
+    Block, allocate_block, cached_width, find_box, grade, load_points, measure_distances,
+    move_centers, sum_rows, write_labels, write_memberships,
 )
 from fuzzyts._kernels._runtime cimport Team, Workspace, require
-from simd cimport LANES, vload, vmax, vmin, vstore
+from simd cimport LANES32
 from splitmix cimport next_uniform, next_word
 
 cdef enum:
-    CACHED_VALUES = 2560  # in a block: about 20 KiB
-    MIN_WIDTH = 64  # in narrower blocks, loading and storing the sums would cost the most
-    CHUNK_WORK = 200_000  # operations that a thread takes at a time
-    ROUND_WORK = 50_000_000  # operations between the threads' meetings
     START_CANDIDATES = 2048  # k-means++ looks at no more rows than this, plus a few per cluster
+    FLOAT32_TERMS = 256  # that one lane adds before its sum moves to float64
+# A squared radius or gap in the frame under which float32 keeps fewer than four digits of it.
+cdef double FLOAT32_FINEST = 1e-6
 
 
 cdef struct Sweep:
-    const double* X
-    const double* sample_weight  # positive and at most 1, or NULL
+    Table table
+    Chunks chunks  # its sums are laid out by flush_sums
     Py_ssize_t n_samples
     Py_ssize_t n_features
     Py_ssize_t n_clusters
     double m
-    double* origin
-    double scale
     double* centers  # in the frame
-    Block* blocks  # one for each thread
-    void* team
-    Py_ssize_t chunk_rows
-    Py_ssize_t round_chunks
-    Py_ssize_t first_row  # of the current round
-    Py_ssize_t n_sums
-    double* chunk_sums  # (round_chunks, n_sums)
-    double* sums  # as flush_sums lays them out
-    double* memberships  # where set, a pass writes these and sums nothing
+    bint in_float32
+    float* narrow_centers
+    void* blocks  # one for each thread, of the sweep's precision
+    void* memberships
+    bint memberships_in_float32
     int64_t* labels
 
 
 cdef struct Outcome:
     double objective
     Py_ssize_t n_iter
-    double separation  # the squared gap of the two closest centres over the squared radius
+    double gap  # between the two closest centres, squared
+    double radius  # squared
 
 
-cdef int prepare(
-    Sweep* sweep, const double* X, Py_ssize_t n_samples, Py_ssize_t n_features,
-    Py_ssize_t n_clusters, double m, int n_threads, Workspace workspace,
-) except -1 nogil:
-    cdef Py_ssize_t rows_in_use = n_features + 2 + n_clusters * (1 if m == 2 else 2)
-    cdef Py_ssize_t width = min(n_samples, max(MIN_WIDTH, CACHED_VALUES // rows_in_use))
-    cdef Py_ssize_t row_work = n_clusters * (n_features + 8), member
-    width = round_up(width, 4 * LANES)
+cdef struct Settings:
+    Py_ssize_t n_init  # 0 for one run from the centres that are given
+    Py_ssize_t max_iter
+    double tol
+    uint64_t seed
+
+
+cdef void describe(
+    Sweep* sweep, const void* X, Py_ssize_t n_samples, Py_ssize_t n_features,
+    Py_ssize_t n_clusters, double m,
+) noexcept nogil:
     memset(sweep, 0, sizeof(Sweep))
-    sweep.X, sweep.n_samples, sweep.n_features = X, n_samples, n_features
+    sweep.table.X, sweep.table.n_features = X, n_features
+    sweep.n_samples, sweep.n_features = n_samples, n_features
     sweep.n_clusters, sweep.m = n_clusters, m
-    sweep.chunk_rows = width * max(4, CHUNK_WORK // (width * row_work))
-    sweep.round_chunks = min(
-        n_samples // sweep.chunk_rows + 1,
-        max(n_threads, ROUND_WORK // (sweep.chunk_rows * row_work)),
-    )
-    sweep.n_sums = n_clusters * (n_features + 1) + 1
-    sweep.origin = workspace.take(n_features)
+
+
+cdef int prepare(Sweep* sweep, bint in_float32, Team team, Workspace workspace) except -1 nogil:
+    """The blocks and chunks for passes in one precision."""
+    cdef Py_ssize_t n_features = sweep.n_features, n_clusters = sweep.n_clusters, width, member
+    cdef Py_ssize_t rows_in_use = n_features + 3 + n_clusters * (1 if sweep.m == 2 else 2)
+    cdef int n_threads = 1 if team is None else team.size
+    sweep.in_float32 = in_float32
     sweep.centers = workspace.take(n_clusters, n_features)
-    sweep.sums = workspace.take(sweep.round_chunks + 1, sweep.n_sums)
-    sweep.chunk_sums = sweep.sums + sweep.n_sums
-    sweep.blocks = <Block*>workspace.take(n_threads, sizeof(Block) // sizeof(double) + 1)
-    for member in range(n_threads):
-        allocate_block(sweep.blocks + member, width, n_features, n_clusters, workspace)
-    return 0
+    if in_float32:
+        width = narrow.cached_width(sweep.n_samples, rows_in_use)
+        sweep.narrow_centers = workspace.take32(n_clusters, n_features)
+        sweep.blocks = workspace.take_bytes(n_threads, sizeof(narrow.Block))
+        for member in range(n_threads):
+            narrow.allocate_block(
+                <narrow.Block*>sweep.blocks + member, width, n_features, n_clusters, workspace
+            )
+    else:
+        width = cached_width(sweep.n_samples, rows_in_use)
+        sweep.blocks = workspace.take_bytes(n_threads, sizeof(Block))
+        for member in range(n_threads):
+            allocate_block(<Block*>sweep.blocks + member, width, n_features, n_clusters, workspace)
+    return plan_chunks(
+        &sweep.chunks, sweep.n_samples, width,
+        FLOAT32_TERMS * LANES32 if in_float32 else sweep.n_samples, n_clusters * (n_features + 8),
+        n_clusters * (n_features + 1) + 1, n_threads, workspace,
+    )
 
 
 cdef int set_frame(
-    Sweep* sweep, const double* rows, Py_ssize_t n_rows, Workspace workspace
+    Sweep* sweep, const void* rows, bint is_float32, Py_ssize_t n_rows, Workspace workspace
 ) except -1 nogil:
     """Move the rows' bounding box to touch zero, which costs no digits, and scale it by 2^k."""
-    # LANES rows fill whole vectors, so each lane of `low` and `high` stays with one feature.
-    cdef Py_ssize_t n_features = sweep.n_features, period = LANES * n_features, k, f
-    cdef double* low = workspace.take(2, period)
-    cdef double* high = low + period
+    cdef Py_ssize_t n_features = sweep.n_features, f
+    cdef double* low = workspace.take(3, n_features)
+    cdef double* high = low + n_features
     cdef double span = 0
     cdef int exponent
-    for k in range(period):
-        low[k], high[k] = INFINITY, -INFINITY
-    for _ in range(n_rows // LANES):
-        for k from 0 <= k < period by LANES:
-            vstore(low + k, vmin(vload(rows + k), vload(low + k)))
-            vstore(high + k, vmax(vload(rows + k), vload(high + k)))
-        rows += period
-    for k in range(n_rows % LANES * n_features):
-        low[k], high[k] = min(low[k], rows[k]), max(high[k], rows[k])
+    if is_float32:
+        narrow.find_box(<const float*>rows, n_rows, n_features, low, high, workspace)
+    else:
+        find_box(<const double*>rows, n_rows, n_features, low, high, workspace)
+    sweep.table.origin = high + n_features
     for f in range(n_features):
-        for k from f <= k < period by n_features:
-            low[f], high[f] = min(low[f], low[k]), max(high[f], high[k])
         span = max(span, high[f] - low[f])
-        sweep.origin[f] = min(max(0.0, low[f]), high[f])
+        sweep.table.origin[f] = min(max(0.0, low[f]), high[f])
     frexp(span, &exponent)
-    sweep.scale = ldexp(1.0, -max(exponent, -1000))
+    sweep.table.scale = ldexp(1.0, -max(exponent, -1000))
     return 0
 
 
 cdef void place_center(Sweep* sweep, Py_ssize_t j, const double* point) noexcept nogil:
     """A start far outside the data is pulled in, so that products of distances stay finite."""
+    cdef double limit = 1e4 if sweep.in_float32 else 1e30
     cdef Py_ssize_t f
     for f in range(sweep.n_features):
         sweep.centers[j * sweep.n_features + f] = min(
-            max((point[f] - sweep.origin[f]) * sweep.scale, -1e30), 1e30
+            max((point[f] - sweep.table.origin[f]) * sweep.table.scale, -limit), limit
         )
 
 
-cdef void write_labels(Block* block, int64_t* labels) noexcept nogil:
-    """After `grade`: the first cluster whose ratio is 1, which marks the nearest."""
-    cdef Py_ssize_t i, j
-    for j in reversed(range(block.n_clusters)):
-        for i in range(block.count):
-            labels[i] = j if block.weights[j * block.width + i] >= 1 else labels[i]
-
-
-cdef inline void add_block(Block* block, double m) noexcept nogil:
-    """After `measure_distances`: add the points, weighted by u^m, to the sums."""
-    if m != 2:
-        weigh_any_power(block, m)
-        add_weighted_points(block, False)
-        return
-    weigh_inverse_square(block)
-    # With few features it is cheaper to scale them than to scale each cluster's weights.
-    if block.n_features < 4:
-        add_weighted_points(block, True)
-    else:
-        multiply_by_total(block)
-        add_weighted_points(block, False)
-
-
-cdef void sweep_chunks(void* context, int member, int n_members) noexcept nogil:
+cdef void sum_chunk(
+    void* context, int member, Py_ssize_t row, Py_ssize_t end, double* sums
+) noexcept nogil:
     cdef Sweep* sweep = <Sweep*>context
-    # A private copy, so that no two threads write to one cache line.
-    cdef Block block = sweep.blocks[member]
-    cdef Py_ssize_t n_chunks = chunks_in_round(sweep), chunk = -1, row, end
-    while True:
-        chunk = (<Team>sweep.team).claim() if n_members > 1 else chunk + 1
-        if chunk >= n_chunks:
-            break
-        row = sweep.first_row + chunk * sweep.chunk_rows
-        end = min(row + sweep.chunk_rows, sweep.n_samples)
-        while row < end:
-            load_points(
-                &block, sweep.X + row * sweep.n_features, min(block.width, end - row),
-                sweep.origin, sweep.scale,
-            )
-            if sweep.sample_weight != NULL:
-                load_sample_weight(&block, sweep.sample_weight + row)
-            measure_distances(&block, sweep.centers)
-            if sweep.memberships != NULL:
-                grade(&block, sweep.m)
-                write_memberships(&block, sweep.memberships + row * sweep.n_clusters)
-                if sweep.labels != NULL:
-                    write_labels(&block, sweep.labels + row)
-            else:
-                add_block(&block, sweep.m)
-            row += block.width
-        flush_sums(&block, sweep.chunk_sums + chunk * sweep.n_sums)
-    sweep.blocks[member] = block
+    sum_rows(<Block*>sweep.blocks + member, &sweep.table, sweep.centers, sweep.m, row, end, sums)
 
 
-cdef inline Py_ssize_t chunks_in_round(const Sweep* sweep) noexcept nogil:
-    return min(sweep.round_chunks, (sweep.n_samples - sweep.first_row - 1) // sweep.chunk_rows + 1)
+cdef void sum_narrow_chunk(
+    void* context, int member, Py_ssize_t row, Py_ssize_t end, double* sums
+) noexcept nogil:
+    cdef Sweep* sweep = <Sweep*>context
+    narrow.sum_rows(
+        <narrow.Block*>sweep.blocks + member, &sweep.table, sweep.narrow_centers, sweep.m, row, end,
+        sums,
+    )
 
 
-cdef int run_pass(Sweep* sweep, Team team, Workspace workspace) except -1 nogil:
-    cdef Py_ssize_t round_rows = sweep.round_chunks * sweep.chunk_rows, chunk, k
-    memset(sweep.sums, 0, sweep.n_sums * sizeof(double))
-    sweep.first_row, sweep.team = 0, <void*>team
-    while sweep.first_row < sweep.n_samples:
-        if team is None:
-            sweep_chunks(sweep, 0, 1)
-        else:
-            team.run(sweep_chunks, sweep)
-        for chunk in range(chunks_in_round(sweep)):
-            for k in range(sweep.n_sums):
-                sweep.sums[k] += sweep.chunk_sums[chunk * sweep.n_sums + k]
-        workspace.tick(
-            (min(round_rows, sweep.n_samples) + 32.0) * sweep.n_clusters * (sweep.n_features + 30)
-        )
-        sweep.first_row += round_rows
-    return 0
+cdef void assign_chunk(
+    void* context, int member, Py_ssize_t row, Py_ssize_t end, double* _sums
+) noexcept nogil:
+    cdef Sweep* sweep = <Sweep*>context
+    cdef Block block = (<Block*>sweep.blocks)[member]
+    while row < end:
+        load_points(&block, &sweep.table, row, min(block.width, end - row))
+        measure_distances(&block, sweep.centers)
+        grade(&block, sweep.m)
+        write_memberships(&block, sweep.memberships, sweep.memberships_in_float32, row)
+        if sweep.labels != NULL:
+            write_labels(&block, sweep.labels + row)
+        row += block.width
+    (<Block*>sweep.blocks)[member] = block
+
+
+cdef int sum_pass(Sweep* sweep, Team team, Workspace workspace) except -1 nogil:
+    cdef Py_ssize_t k
+    if not sweep.in_float32:
+        return run_chunks(&sweep.chunks, sum_chunk, sweep, team, workspace)
+    for k in range(sweep.n_clusters * sweep.n_features):
+        sweep.narrow_centers[k] = <float>sweep.centers[k]
+    return run_chunks(&sweep.chunks, sum_narrow_chunk, sweep, team, workspace)
 
 
 cdef Py_ssize_t iterate(
-    Sweep* sweep, Py_ssize_t max_iter, double tol, Team team, Workspace workspace
+    Sweep* sweep, const Settings* settings, Team team, Workspace workspace
 ) except -1 nogil:
     """Move the centres until they settle, and return the number of iterations."""
+    cdef double rounding = 4e-14 * sweep.n_features if sweep.in_float32 else 1e-30
     cdef Py_ssize_t iteration
-    for iteration in range(max_iter):
-        run_pass(sweep, team, workspace)
-        if move_centers(sweep.centers, sweep.sums, sweep.n_clusters, sweep.n_features, tol):
+    for iteration in range(settings.max_iter):
+        sum_pass(sweep, team, workspace)
+        if move_centers(
+            sweep.centers, sweep.chunks.sums, sweep.n_clusters, sweep.n_features, settings.tol,
+            rounding,
+        ):
             return iteration + 1
-    return max_iter
+    return settings.max_iter
 
 
 cdef Py_ssize_t draw_index(
@@ -227,17 +204,25 @@ cdef Py_ssize_t draw_index(
 
 cdef int draw_start(Sweep* sweep, uint64_t* state, Workspace workspace) except -1 nogil:
     """k-means++ (Arthur and Vassilvitskii 2007), on a sample of the rows if they are many."""
-    cdef Py_ssize_t n = min(sweep.n_samples, START_CANDIDATES + 8 * sweep.n_clusters), i, j
+    cdef Py_ssize_t n = min(sweep.n_samples, START_CANDIDATES + 8 * sweep.n_clusters), i, j, f
+    cdef Py_ssize_t n_features = sweep.n_features
+    cdef const Table* table = &sweep.table
     cdef void* mark = workspace.mark()
     cdef const double** rows = <const double**>workspace.take(n)
-    cdef double* nearest = workspace.take(n)
-    cdef double* weights = workspace.take(n)
+    cdef double* widened = workspace.take(n if table.is_float32 else 0, n_features)
+    cdef double* nearest = workspace.take(2, n)
+    cdef double* weights = nearest + n
     cdef Py_ssize_t chosen = next_word(state) % n
     for i in range(n):
         j = i if n == sweep.n_samples else <Py_ssize_t>(next_word(state) % sweep.n_samples)
-        rows[i], nearest[i] = sweep.X + j * sweep.n_features, 1
-        weights[i] = 1 if sweep.sample_weight == NULL else sweep.sample_weight[j]
-    if sweep.sample_weight != NULL:
+        if table.is_float32:
+            for f in range(n_features):
+                widened[i * n_features + f] = table_value(table, j * n_features + f)
+            rows[i] = widened + i * n_features
+        else:
+            rows[i] = <const double*>table.X + j * n_features
+        nearest[i], weights[i] = 1, 1 if table.sample_weight == NULL else table.sample_weight[j]
+    if table.sample_weight != NULL:
         chosen = draw_index(nearest, weights, n, next_uniform(state))
     for i in range(n):
         nearest[i] = INFINITY
@@ -245,11 +230,11 @@ cdef int draw_start(Sweep* sweep, uint64_t* state, Workspace workspace) except -
     for j in range(1, sweep.n_clusters):
         for i in range(n):
             nearest[i] = min(
-                nearest[i], scaled_distance(rows[i], rows[chosen], sweep.n_features, sweep.scale)
+                nearest[i], scaled_distance(rows[i], rows[chosen], n_features, table.scale)
             )
         chosen = draw_index(nearest, weights, n, next_uniform(state))
         place_center(sweep, j, rows[chosen])
-        workspace.tick(3.0 * n * sweep.n_features)
+        workspace.tick(3.0 * n * n_features)
     workspace.release(mark)
     return 0
 
@@ -272,48 +257,75 @@ cdef void sort_rows(double* rows, Py_ssize_t n_rows, Py_ssize_t n_columns) noexc
             first[f], least[f] = least[f], first[f]
 
 
-cdef double separation(const Sweep* sweep, Workspace workspace) except? -1 nogil:
+cdef int measure_spread(const Sweep* sweep, Outcome* outcome, Workspace workspace) except -1 nogil:
     cdef Py_ssize_t n_features = sweep.n_features, j, k
-    cdef double gap = INFINITY, total_weight = 0
+    cdef double total_weight = 1e-300
+    outcome.gap = INFINITY
     for j in range(sweep.n_clusters):
-        total_weight += sweep.sums[j * (n_features + 1) + n_features]
+        total_weight += sweep.chunks.sums[j * (n_features + 1) + n_features]
         for k in range(j):
-            gap = min(gap, scaled_distance(
+            outcome.gap = min(outcome.gap, scaled_distance(
                 sweep.centers + j * n_features, sweep.centers + k * n_features, n_features, 1
             ))
         workspace.tick(3.0 * j * n_features)
-    return gap * total_weight / max(sweep.sums[sweep.n_sums - 1], 1e-300)
+    outcome.radius = outcome.objective / total_weight
+    return 0
 
 
 cdef int best_run(
-    Sweep* sweep, double* centers, Py_ssize_t n_init, Py_ssize_t max_iter, double tol,
-    uint64_t seed, Outcome* best, Team team, Workspace workspace,
+    Sweep* sweep, const double* start, Settings settings, double* centers, Outcome* best,
+    Team team, Workspace workspace,
 ) except -1 nogil:
-    """With n_init = 0, one run from the centres that are given."""
-    cdef Py_ssize_t n_features = sweep.n_features, run, n_iter, j, f
-    cdef double objective
-    set_frame(sweep, sweep.X, sweep.n_samples, workspace)
-    for run in range(max(n_init, 1)):
-        if n_init > 0:
-            draw_start(sweep, &seed, workspace)
+    """Fill `centers` and `best`, both in the frame."""
+    cdef Py_ssize_t n_features = sweep.n_features, run, n_iter, j
+    # A win by rounding alone would depend on the units and on the instruction set.
+    cdef double margin = 1e-6 if sweep.in_float32 else 1e-9, objective
+    for run in range(max(settings.n_init, 1)):
+        if settings.n_init > 0:
+            draw_start(sweep, &settings.seed, workspace)
         else:
             for j in range(sweep.n_clusters):
-                place_center(sweep, j, centers + j * n_features)
-        n_iter = iterate(sweep, max_iter, tol, team, workspace)
-        run_pass(sweep, team, workspace)
-        objective = sweep.sums[sweep.n_sums - 1]
-        # A win by rounding alone would depend on the units and on the instruction set.
-        if run == 0 or objective < best.objective * (1 - 1e-9):
-            best[0] = Outcome(objective, n_iter, separation(sweep, workspace))
+                place_center(sweep, j, start + j * n_features)
+        n_iter = iterate(sweep, &settings, team, workspace)
+        sum_pass(sweep, team, workspace)
+        objective = sweep.chunks.sums[sweep.chunks.n_sums - 1]
+        if run == 0 or objective < best.objective * (1 - margin):
+            best.objective, best.n_iter = objective, n_iter
+            measure_spread(sweep, best, workspace)
             memcpy(centers, sweep.centers, sweep.n_clusters * n_features * sizeof(double))
-    for j in range(sweep.n_clusters):
-        for f in range(n_features):
-            centers[j * n_features + f] = (
-                centers[j * n_features + f] / sweep.scale + sweep.origin[f]
-            )
+    return 0
+
+
+cdef bint float32_has_range(const Sweep* sweep) noexcept nogil:
+    """Whether the frame, the sample weights and (1 / n_clusters)^m are far from its limits."""
+    cdef Py_ssize_t i
+    if sweep.table.sample_weight != NULL:
+        for i in range(sweep.n_samples):
+            if sweep.table.sample_weight[i] < 1e-12:
+                return False
+    return sweep.m * log2(<double>sweep.n_clusters) < 40 and (
+        not sweep.table.is_float32 or 1e-30 < sweep.table.scale < 1e30
+    )
+
+
+cdef int find_centers(
+    Sweep* sweep, double* centers, Settings settings, bint try_float32, Outcome* best, Team team,
+    Workspace workspace,
+) except -1 nogil:
+    cdef Py_ssize_t n_features = sweep.n_features, k
+    cdef double* found = workspace.take(sweep.n_clusters, n_features)
+    set_frame(sweep, sweep.table.X, sweep.table.is_float32, sweep.n_samples, workspace)
+    cdef double scale = sweep.table.scale
+    prepare(sweep, try_float32 and float32_has_range(sweep), team, workspace)
+    best_run(sweep, centers, settings, found, best, team, workspace)
+    if sweep.in_float32 and not (best.gap > FLOAT32_FINEST and best.radius > FLOAT32_FINEST):
+        prepare(sweep, False, team, workspace)
+        best_run(sweep, centers, settings, found, best, team, workspace)
+    for k in range(sweep.n_clusters * n_features):
+        centers[k] = found[k] / scale + sweep.table.origin[k % n_features]
     sort_rows(centers, sweep.n_clusters, n_features)
     # Points that lie on their centres still add `touching` each.
-    best.objective = best.objective / sweep.scale / sweep.scale if best.objective > 1e-120 else 0
+    best.objective = best.objective / scale / scale if best.objective > 1e-120 else 0
     return 0
 
 
@@ -325,21 +337,24 @@ cdef double fit_centers(
     cdef void* mark = workspace.mark()
     cdef Sweep sweep
     cdef Outcome best
-    prepare(&sweep, X, n_samples, n_features, n_clusters, m, 1, workspace)
-    best_run(&sweep, centers, n_init, max_iter, tol, seed, &best, None, workspace)
+    describe(&sweep, X, n_samples, n_features, n_clusters, m)
+    find_centers(
+        &sweep, centers, Settings(n_init, max_iter, tol, seed), False, &best, None, workspace
+    )
     workspace.release(mark)
     return best.objective
 
 
 cdef int assign_rows(
-    Sweep* sweep, const double* centers, double* out, Team team, Workspace workspace
+    Sweep* sweep, const double* centers, void* out, Team team, Workspace workspace
 ) except -1 nogil:
     cdef Py_ssize_t j
-    set_frame(sweep, centers, sweep.n_clusters, workspace)
+    set_frame(sweep, centers, False, sweep.n_clusters, workspace)
+    prepare(sweep, False, team, workspace)
     for j in range(sweep.n_clusters):
         place_center(sweep, j, centers + j * sweep.n_features)
     sweep.memberships = out
-    return run_pass(sweep, team, workspace)
+    return run_chunks(&sweep.chunks, assign_chunk, sweep, team, workspace)
 
 
 cdef int memberships(
@@ -348,46 +363,73 @@ cdef int memberships(
 ) except -1 nogil:
     cdef void* mark = workspace.mark()
     cdef Sweep sweep
-    prepare(&sweep, X, n_samples, n_features, n_clusters, m, 1, workspace)
+    describe(&sweep, X, n_samples, n_features, n_clusters, m)
     assign_rows(&sweep, centers, out, None, workspace)
     workspace.release(mark)
     return 0
 
 
+cdef class Rows:
+    """A contiguous table of float64 or float32."""
+
+    cdef const double[:, ::1] wide
+    cdef const float[:, ::1] single
+    cdef bint is_float32
+    cdef Py_ssize_t n_rows, n_columns
+    cdef void* data
+
+    def __cinit__(self, table):
+        self.is_float32 = table.itemsize == 4
+        if self.is_float32:
+            self.single = table
+            self.n_rows, self.n_columns = self.single.shape[0], self.single.shape[1]
+        else:
+            self.wide = table
+            self.n_rows, self.n_columns = self.wide.shape[0], self.wide.shape[1]
+        if self.n_rows > 0 and self.n_columns > 0:
+            self.data = <void*>&self.single[0, 0] if self.is_float32 else <void*>&self.wide[0, 0]
+
+
 def fit(
-    const double[:, ::1] X, double[:, ::1] centers, double m, Py_ssize_t n_init,
-    Py_ssize_t max_iter, double tol, uint64_t seed, int n_threads,
-    const double[::1] sample_weight=None,
+    X, double[:, ::1] centers, double m, Py_ssize_t n_init, Py_ssize_t max_iter, double tol,
+    uint64_t seed, int n_threads, const double[::1] sample_weight=None, bint try_float32=False,
 ):
-    """Fill `centers`, or with n_init = 0 improve them. Returns the fields of an Outcome."""
-    require(X.shape[0] > 0 and centers.shape[0] > 0 and X.shape[1] == centers.shape[1] > 0)
-    require(sample_weight is None or sample_weight.shape[0] == X.shape[0])
+    """Fill `centers`, or with n_init = 0 improve them.
+
+    Returns the objective, the iterations, and the least squared gap over the squared radius.
+    """
+    cdef Rows rows = Rows(X)
+    require(rows.n_rows > 0 and centers.shape[0] > 0 and rows.n_columns == centers.shape[1] > 0)
+    require(sample_weight is None or sample_weight.shape[0] == rows.n_rows)
     cdef Workspace workspace = Workspace()
     cdef Team team = Team(n_threads)
     cdef Sweep sweep
-    cdef Outcome best = Outcome(0, 0, 0)
+    cdef Outcome best = Outcome(0, 0, 0, 0)
+    cdef Settings settings = Settings(n_init, max_iter, tol, seed)
+    describe(&sweep, rows.data, rows.n_rows, rows.n_columns, centers.shape[0], m)
+    sweep.table.is_float32 = rows.is_float32
+    if sample_weight is not None:
+        sweep.table.sample_weight = &sample_weight[0]
     with team, nogil:
-        prepare(&sweep, &X[0, 0], X.shape[0], X.shape[1], centers.shape[0], m, team.size, workspace)
-        if sample_weight is not None:
-            sweep.sample_weight = &sample_weight[0]
-        best_run(&sweep, &centers[0, 0], n_init, max_iter, tol, seed, &best, team, workspace)
-    return best.objective, best.n_iter, best.separation
+        find_centers(&sweep, &centers[0, 0], settings, try_float32, &best, team, workspace)
+    return best.objective, best.n_iter, best.gap / max(best.radius, 1e-300)
 
 
 def assign(
-    const double[:, ::1] X, const double[:, ::1] centers, double m, double[:, ::1] out,
-    int64_t[::1] labels=None, int n_threads=1,
+    X, const double[:, ::1] centers, double m, out, int64_t[::1] labels=None, int n_threads=1
 ):
     """Fill `out` with each row's memberships, and `labels` with its nearest centre."""
-    require(X.shape[1] == centers.shape[1] > 0 and out.shape[1] == centers.shape[0] > 0)
-    require(out.shape[0] == X.shape[0] and (labels is None or labels.shape[0] == X.shape[0]))
-    if X.shape[0] == 0:
+    cdef Rows rows = Rows(X), degrees = Rows(out)
+    require(rows.n_columns == centers.shape[1] > 0 and degrees.n_columns == centers.shape[0] > 0)
+    require(degrees.n_rows == rows.n_rows and (labels is None or labels.shape[0] == rows.n_rows))
+    if rows.n_rows == 0:
         return
     cdef Workspace workspace = Workspace()
     cdef Team team = Team(n_threads)
     cdef Sweep sweep
+    describe(&sweep, rows.data, rows.n_rows, rows.n_columns, centers.shape[0], m)
+    sweep.table.is_float32, sweep.memberships_in_float32 = rows.is_float32, degrees.is_float32
+    if labels is not None:
+        sweep.labels = &labels[0]
     with team, nogil:
-        prepare(&sweep, &X[0, 0], X.shape[0], X.shape[1], centers.shape[0], m, team.size, workspace)
-        if labels is not None:
-            sweep.labels = &labels[0]
-        assign_rows(&sweep, &centers[0, 0], &out[0, 0], team, workspace)
+        assign_rows(&sweep, &centers[0, 0], degrees.data, team, workspace)

@@ -11,6 +11,7 @@ from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
 
 from fuzzyts._kernels._fcm cimport fit_centers
+from fuzzyts._kernels._gk cimport shaped_degrees
 from fuzzyts._kernels._pfcm cimport Rule, refine
 from fuzzyts._kernels._runtime cimport Workspace, require
 from simd cimport LANES, padded, splat, vabs, vec, vfma, vload, vstore, vsum
@@ -27,6 +28,7 @@ cdef struct Methods:
     Py_ssize_t n_rows
     Py_ssize_t n_features
     bint relative  # MAPE, not RMSE
+    double shrinkage  # of Gustafson-Kessel clusters, or 0 for the rule's own
     double* points
     double* errors
     double error_unit
@@ -52,10 +54,13 @@ cdef double dot(const double* a, const double* b, Py_ssize_t count) noexcept nog
     return vsum(total)
 
 
-cdef int project(Methods* methods, double* columns, Workspace workspace) except -1 nogil:
+cdef int project(
+    Methods* methods, double* columns, double shortest, Workspace workspace
+) except -1 nogil:
     """Coordinates in an orthonormal basis of the columns, by modified Gram-Schmidt.
 
-    Every column goes through the same steps, so equal columns stay exactly equal.
+    Every column goes through the same steps, so equal columns stay exactly equal. A column
+    that adds a direction shorter than `shortest` leaves its feature zero.
     """
     cdef Py_ssize_t width = padded(methods.n_rows), i, k, f
     cdef double* axis = workspace.take(width)
@@ -64,7 +69,7 @@ cdef int project(Methods* methods, double* columns, Workspace workspace) except 
     for f in range(methods.count):
         column = columns + f * width
         length = sqrt(dot(column, column, width))
-        if length < 1e-100:
+        if length < shortest:
             continue
         for i in range(width):
             axis[i] = column[i] / length
@@ -77,15 +82,30 @@ cdef int project(Methods* methods, double* columns, Workspace workspace) except 
     return 0
 
 
+cdef void drop_empty_features(Methods* methods) noexcept nogil:
+    """After `project`, which leaves a positive diagonal in each feature that it used."""
+    cdef Py_ssize_t count = methods.count, kept = 0, k, f
+    for f in range(count):
+        if methods.points[f * count + f] > 0:
+            for k in range(count):
+                methods.points[k * count + kept] = methods.points[k * count + f]
+            kept += 1
+    methods.n_features = max(kept, 1)
+    for k in range(count):
+        for f in range(methods.n_features):
+            methods.points[k * methods.n_features + f] = methods.points[k * count + f]
+
+
 cdef int load_methods(
     Methods* methods, const double* Z, const double* y, const double* sample_weight,
-    Py_ssize_t n_rows, Py_ssize_t count, bint relative, Workspace workspace,
+    Py_ssize_t n_rows, Py_ssize_t count, bint relative, double shrinkage, Workspace workspace,
 ) except -1 nogil:
     """`sample_weight` has a mean of 1, or is NULL. A row's squares are scaled by its weight."""
     cdef Py_ssize_t width = padded(n_rows), i, k
     cdef double factor = 1
     methods.count, methods.n_rows, methods.relative = count, n_rows, relative
-    methods.n_features = min(n_rows, count)
+    methods.shrinkage = shrinkage
+    methods.n_features = count if shrinkage > 0 else min(n_rows, count)
     methods.points = workspace.take(count, methods.n_features)
     methods.errors = workspace.take(count, width)
     # The errors' memory first holds the columns, measured from the first one.
@@ -96,8 +116,13 @@ cdef int load_methods(
         for k in range(count):
             columns[k * width + i] = (Z[i * count + k] - Z[i * count]) * factor
     normalize(columns, count * width)
-    if n_rows > count:
-        project(methods, columns, workspace)
+    if shrinkage > 0:
+        # A shape's volume depends on the dimension, so that must be the one that the methods span.
+        project(methods, columns, 1e-7, workspace)
+        normalize(methods.points, count * count)
+        drop_empty_features(methods)
+    elif n_rows > count:
+        project(methods, columns, 1e-100, workspace)
         normalize(methods.points, count * count)
     else:
         for k in range(count):
@@ -146,15 +171,22 @@ cdef int find_functions(
                 centers + j * n_features, methods.points + start[j] * n_features,
                 n_features * sizeof(double),
             )
-    if rule.b > 0:  # typicalities take their radii from the finished fuzzy clusters
+    # Typicalities take their radii, and shapes their start, from the finished fuzzy clusters.
+    if rule.b > 0 or methods.shrinkage > 0:
         fit_centers(
             methods.points, count, n_features, centers, n_clusters, rule.m, 0, MAX_ITER,
             FINAL_TOL, seed, workspace,
         )
-    refine(
-        methods.points, NULL, count, n_features, centers, n_clusters, rule, MAX_ITER, FINAL_TOL,
-        log_radii, weights, workspace,
-    )
+    if methods.shrinkage > 0:
+        shaped_degrees(
+            methods.points, count, n_features, centers, n_clusters, rule.m, methods.shrinkage,
+            rule.alpha_cut, MAX_ITER, FINAL_TOL, weights, workspace,
+        )
+    else:
+        refine(
+            methods.points, NULL, count, n_features, centers, n_clusters, rule, MAX_ITER,
+            FINAL_TOL, log_radii, weights, workspace,
+        )
     for j in range(n_clusters):
         total, errors[j] = 0, INFINITY
         for k in range(count):
@@ -188,7 +220,7 @@ cdef double best_function(
     cdef Methods methods
     cdef double* errors = workspace.take(n_clusters, n_methods + 1)
     cdef double* functions = errors + n_clusters
-    load_methods(&methods, Z, y, NULL, n_rows, n_methods, False, workspace)
+    load_methods(&methods, Z, y, NULL, n_rows, n_methods, False, 0, workspace)
     find_functions(&methods, n_clusters, &rule, NULL, n_init, seed, functions, errors, workspace)
     cdef Py_ssize_t best = first_lowest(errors, n_clusters)
     cdef double error = errors[best]
@@ -200,11 +232,12 @@ cdef double best_function(
 def search_grid(
     const double[:, ::1] Z, const double[::1] y, list cells, double[:, ::1] weights,
     double[::1] errors, *, bint relative, const int64_t[::1] start, Py_ssize_t n_init,
-    uint64_t seed, const double[::1] sample_weight=None,
+    uint64_t seed, const double[::1] sample_weight=None, double shrinkage=0,
 ):
     """Fill a row of `weights` and an error for each function, and return the best one's row.
 
     A cell is (n_clusters, rule). `start` lists the columns that start as centres, or is None.
+    A positive `shrinkage` asks for Gustafson-Kessel clusters.
     """
     require(Z.shape[0] == y.shape[0] > 0 and Z.shape[1] == weights.shape[1] > 0)
     require(weights.shape[0] == errors.shape[0] > 0)
@@ -229,7 +262,8 @@ def search_grid(
     cdef Methods methods
     with nogil:
         load_methods(
-            &methods, &Z[0, 0], &y[0], row_weights, Z.shape[0], Z.shape[1], relative, workspace
+            &methods, &Z[0, 0], &y[0], row_weights, Z.shape[0], Z.shape[1], relative, shrinkage,
+            workspace,
         )
         row = 0
         for cell in range(n_cells):

@@ -11,9 +11,10 @@ Radii are held as log2(r), since FPCM's can underflow.
 from libc.math cimport log2
 from libc.string cimport memcpy
 
+from chunks cimport Table
 from fcm_block cimport (
-    Block, add_weighted_points, allocate_block, flush_sums, grade, load_points, load_sample_weight,
-    measure_distances, move_centers, negligible, weigh_any_power,
+    Block, add_weighted_points, allocate_block, flush_sums, grade, load_points, measure_distances,
+    move_centers, negligible, weigh_any_power,
 )
 from fuzzyts._kernels._runtime cimport Workspace, require
 from simd cimport (
@@ -23,11 +24,12 @@ from vecmath cimport vexp2, vlog2
 
 
 cdef int load_all(
-    Block* block, const double* X, Py_ssize_t n_samples, Py_ssize_t n_features,
-    Py_ssize_t n_clusters, Workspace workspace,
+    Block* block, const double* X, const double* sample_weight, Py_ssize_t n_samples,
+    Py_ssize_t n_features, Py_ssize_t n_clusters, Workspace workspace,
 ) except -1 nogil:
     allocate_block(block, n_samples, n_features, n_clusters, workspace)
-    load_points(block, X, n_samples, workspace.take(n_features), 1)
+    cdef Table table = Table(X, False, n_features, sample_weight, workspace.take(n_features), 1)
+    load_points(block, &table, 0, n_samples)
     return 0
 
 
@@ -107,9 +109,7 @@ cdef Py_ssize_t refine(
 ) except -1 nogil:
     cdef void* mark = workspace.mark()
     cdef Block block
-    load_all(&block, X, n_samples, n_features, n_clusters, workspace)
-    if sample_weight != NULL:
-        load_sample_weight(&block, sample_weight)
+    load_all(&block, X, sample_weight, n_samples, n_features, n_clusters, workspace)
     cdef double* distances = workspace.take(n_clusters, block.width)
     cdef double* sums = workspace.take(n_clusters + 1, n_features + 1)
     cdef Py_ssize_t n_iter = 0, j
@@ -130,7 +130,7 @@ cdef Py_ssize_t refine(
             break
         add_weighted_points(&block, False)
         flush_sums(&block, sums)
-        settled = move_centers(centers, sums, n_clusters, n_features, tol)
+        settled = move_centers(centers, sums, n_clusters, n_features, tol, 1e-30)
         n_iter += 1
     if degrees != NULL:
         for j in range(n_clusters):
@@ -176,7 +176,7 @@ def typicalities(
     cdef double* row
     cdef Py_ssize_t i, j
     with nogil:
-        load_all(&block, &X[0, 0], X.shape[0], X.shape[1], 1, workspace)
+        load_all(&block, &X[0, 0], NULL, X.shape[0], X.shape[1], 1, workspace)
         row = block.weights
         for j in range(centers.shape[0]):
             measure_distances(&block, &centers[j, 0])

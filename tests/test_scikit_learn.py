@@ -29,7 +29,7 @@ C_MEANS = [
     ft.cluster.FuzzyPossibilisticCMeans(),
     ft.cluster.PossibilisticFuzzyCMeans(),
 ]
-CLUSTERERS = [*C_MEANS]
+CLUSTERERS = [*C_MEANS, ft.cluster.GustafsonKessel()]
 REGRESSORS = [ft.FuzzyFunctions(), ft.MetaFuzzyFunctions(m=2.0, n_init=2)]
 every_clusterer = pytest.mark.parametrize("template", CLUSTERERS, ids=repr)
 every_regressor = pytest.mark.parametrize("template", REGRESSORS, ids=repr)

@@ -21,6 +21,8 @@ from fuzzyts._estimator import clone
 
 CLUSTERERS = [
     ft.FuzzyCMeans(),
+    ft.FuzzyCMeans(dtype="float32"),
+    ft.cluster.GustafsonKessel(n_init=1),
     ft.cluster.PossibilisticCMeans(),
     ft.cluster.FuzzyPossibilisticCMeans(),
     ft.cluster.PossibilisticFuzzyCMeans(),
@@ -60,7 +62,7 @@ def test_clusters_of_extreme_values_are_sound(template, table, m, n_clusters, fa
     assert ((output(model, new) >= 0) & (output(model, new) <= 1)).all()
 
 
-@given(tables, extreme_m, st.sampled_from(["fcm", "pcm", "fpcm", "pfcm"]), values)
+@given(tables, extreme_m, st.sampled_from(["fcm", "pcm", "fpcm", "pfcm", "gk"]), values)
 def test_functions_of_extreme_values_are_weighted_means(table, m, clusterer, actual):
     y = np.full(len(table), actual)
     model = ft.MetaFuzzyFunctions(m=m, n_init=2, clusterer=clusterer).fit(table, y)
@@ -113,8 +115,9 @@ def test_a_failed_fit_leaves_the_model_as_it_was(template, table, message):
         ft.FuzzyCMeans(max_iter=10**8, tol=0),
         ft.FuzzyCMeans(max_iter=10**8, tol=0, n_jobs=2),
         ft.MetaFuzzyFunctions(n_init=10**5, m=np.linspace(1.1, 3, 1000)),
+        ft.cluster.GustafsonKessel(max_iter=10**8, tol=0),
     ],
-    ids=["fcm", "threads", "meta"],
+    ids=["fcm", "threads", "meta", "gk"],
 )
 def test_ctrl_c_stops_a_fit_and_leaves_no_model(endless, request):
     # A run in the background inherits an ignored SIGINT, and the fit would never end.

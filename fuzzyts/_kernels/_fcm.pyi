@@ -10,6 +10,7 @@ def fit(
     seed: int,
     n_threads: int,
     sample_weight: Floats | None = None,
+    try_float32: bool = False,
 ) -> tuple[float, int, float]: ...
 def assign(
     X: Floats,

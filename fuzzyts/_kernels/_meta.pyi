@@ -12,4 +12,5 @@ def search_grid(
     n_init: int,
     seed: int,
     sample_weight: Floats | None = None,
+    shrinkage: float = 0.0,
 ) -> int: ...

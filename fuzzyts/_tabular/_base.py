@@ -103,24 +103,18 @@ class TableEstimator(Estimator):
         if "n_features_in_" not in self.__dict__:
             raise self._not_fitted()
 
-    def _check_like_training(self, table: Any, name: str) -> Floats:
-        self._check_names(table)
-        rows = as_matrix(table, name)
-        self._check_width(table, rows.shape[1])
-        return rows
-
-    def _check_names(self, table: Any) -> None:
+    def _check_like_training(self, table: Any, name: str, *, keep_float32: bool = False) -> Floats:
         self._require_fitted()
         if self._column_names and (names := column_names(table)):
             check_same_names(names, self._column_names)
-
-    def _check_width(self, table: Any, n_features: int) -> None:
-        if n_features != self.n_features_in_:
+        rows = as_matrix(table, name, keep_float32=keep_float32)
+        if rows.shape[1] != self.n_features_in_:
             cure = RESHAPE if has_one_dimension(table) else "Pass the same columns as in fit"
             raise ValueError(
-                f"X has {n_features} features, but {type(self).__name__} is expecting "
+                f"X has {rows.shape[1]} features, but {type(self).__name__} is expecting "
                 f"{self.n_features_in_} features as input. {cure}"
             )
+        return rows
 
 
 class ScoredEstimator(TableEstimator):

@@ -1,7 +1,8 @@
-"""Fuzzy c-means, its possibilistic relatives, and validity indices."""
+"""Fuzzy c-means, its relatives, fuzzy functions, and validity indices."""
 
 from fuzzyts.cluster._fcm import FuzzyCMeans
 from fuzzyts.cluster._functions import FuzzyFunctions
+from fuzzyts.cluster._gustafson_kessel import GustafsonKessel
 from fuzzyts.cluster._possibilistic import (
     FuzzyPossibilisticCMeans,
     PossibilisticCMeans,
@@ -13,6 +14,7 @@ __all__ = [
     "FuzzyCMeans",
     "FuzzyFunctions",
     "FuzzyPossibilisticCMeans",
+    "GustafsonKessel",
     "PossibilisticCMeans",
     "PossibilisticFuzzyCMeans",
     "partition_coefficient",

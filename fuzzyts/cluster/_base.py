@@ -60,8 +60,9 @@ class CMeans(TableTransformer):
         self, rows: Floats, learnt: Mapping[str, Any], n_threads: int
     ) -> tuple[Floats, Ints]:
         """Each row's memberships and label."""
-        centers = as_matrix(learnt["cluster_centers_"], "cluster_centers_")
-        memberships = np.empty((len(rows), len(centers)))
+        centers = learnt["cluster_centers_"]
+        dtype = np.float32 if learnt.get("_in_float32") else np.float64
+        memberships: Any = np.empty((len(rows), len(centers)), dtype)
         labels = np.empty(len(rows), dtype=np.int64)
         _fcm.assign(rows, centers, learnt["_fitted_m"], memberships, labels, n_threads)
         return memberships, labels
@@ -129,7 +130,7 @@ class CMeans(TableTransformer):
         >>> ft.FuzzyCMeans(2).fit([1, 2, 8, 9]).predict([0, 7])
         array([0, 1])
         """
-        return self._assign(self._check_like_training(X, "X"), vars(self), 1)[1]
+        return self._assign_new(X)[1]
 
     def predict_proba(self, X: Any) -> Floats:
         """Compute each row's membership of each cluster.
@@ -154,7 +155,7 @@ class CMeans(TableTransformer):
         array([[0.93, 0.07],
                [0.5 , 0.5 ]])
         """
-        return self._assign(self._check_like_training(X, "X"), vars(self), 1)[0]
+        return self._assign_new(X)[0]
 
     def transform(self, X: Any) -> Any:
         """Turn rows into their memberships, as features for a later step of a pipeline.
@@ -254,6 +255,11 @@ class CMeans(TableTransformer):
 
         rows = self._check_like_training(X, "X")
         return plot_clusters(rows, self.predict_proba(rows), self.cluster_centers_, ax=ax)
+
+    def _assign_new(self, X: Any) -> tuple[Floats, Ints]:
+        rows = self._check_like_training(X, "X", keep_float32=vars(self).get("_in_float32", False))
+        centers = as_matrix(self.cluster_centers_, "cluster_centers_")
+        return self._assign(rows, vars(self) | {"cluster_centers_": centers}, 1)
 
     def _fit_rows(self, X: Any, sample_weight: Any) -> Self:
         # A subclass's own `fit` may not take weights.

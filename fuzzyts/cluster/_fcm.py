@@ -4,10 +4,18 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from fuzzyts._tabular import ScoredEstimator, as_sample_weight
+from fuzzyts._typing import Floats, RandomState
+from fuzzyts._validation import as_matrix
 from fuzzyts.cluster._base import CMeans
+from fuzzyts.cluster._centers import MAX_ITER, TOL
 from fuzzyts.cluster._run import Run
 from fuzzyts.cluster._validity import weighted_spread
+
+FLOAT32 = ("float32", "f4", np.float32)
+FLOAT64 = ("float64", "f8", np.float64, float)
 
 
 class FuzzyCMeans(CMeans, ScoredEstimator):
@@ -42,6 +50,11 @@ class FuzzyCMeans(CMeans, ScoredEstimator):
     n_jobs : int or None, default 1
         Threads for large inputs. -1 is every usable core, and -2 all but one.
         The result has the same bits for any number.
+    dtype : {"float64", "float32"} or NumPy dtype, default "float64"
+        The precision of the iterations, and the dtype of memberships. float32 is faster on large
+        inputs, reads a float32 `X` without a copy, and gives about four correct digits or more.
+        The centres stay in float64, so units and offsets do not matter. Where float32 cannot
+        resolve the clusters, as beside a far outlier, the fit is done again in float64.
 
     Attributes
     ----------
@@ -97,10 +110,36 @@ class FuzzyCMeans(CMeans, ScoredEstimator):
     """
 
     objective_: float
+    dtype: Any = "float64"  # for pickles that are older than the argument
+
+    def __init__(
+        self,
+        n_clusters: int = 2,
+        m: float = 2.0,
+        *,
+        init: Any = "k-means++",
+        n_init: int = 1,
+        max_iter: int = MAX_ITER,
+        tol: float = TOL,
+        random_state: RandomState = 0,
+        n_jobs: int | None = 1,
+        dtype: Any = "float64",
+    ) -> None:
+        super().__init__(n_clusters, m, init=init, n_init=n_init, max_iter=max_iter, tol=tol)
+        self.random_state, self.n_jobs, self.dtype = random_state, n_jobs, dtype
+
+    def _training_rows(self, X: Any) -> Floats:
+        return as_matrix(X, "X", keep_float32=_is_float32(self.dtype))
 
     def _find_clusters(self, run: Run) -> dict[str, Any]:
-        centers, objective, n_iter = run.fuzzy_c_means(warn=True)
-        return {"cluster_centers_": centers, "objective_": _finite(objective), "n_iter_": n_iter}
+        in_float32 = _is_float32(self.dtype)
+        centers, objective, n_iter = run.fuzzy_c_means(warn=True, try_float32=in_float32)
+        return {
+            "cluster_centers_": centers,
+            "objective_": _finite(objective),
+            "n_iter_": n_iter,
+            "_in_float32": in_float32,
+        }
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """Compute minus the objective on `X`, so that higher is better.
@@ -128,10 +167,22 @@ class FuzzyCMeans(CMeans, ScoredEstimator):
         -9.0
         """
         rows = self._check_like_training(X, "X")
-        weights = self.predict_proba(rows) ** self._fitted_m
+        weights = np.power(self.predict_proba(rows), self._fitted_m, dtype=np.float64)
         if (counts := as_sample_weight(sample_weight, len(rows))) is not None:
             weights = weights * counts[:, None]
         return -_finite(weighted_spread(rows, weights, self.cluster_centers_))
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        if self.dtype in FLOAT32:
+            tags.transformer_tags.preserves_dtype = ["float32"]
+        return tags
+
+
+def _is_float32(dtype: Any) -> bool:
+    if isinstance(dtype, (str, type, np.dtype)) and (dtype in FLOAT64 or dtype in FLOAT32):
+        return dtype in FLOAT32
+    raise ValueError(f'dtype must be "float64" or "float32", got {dtype!r}')
 
 
 def _finite(objective: float) -> float:

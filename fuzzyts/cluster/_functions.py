@@ -18,6 +18,7 @@ from fuzzyts._typing import Floats, Mask, RandomState
 from fuzzyts._validation import check_float
 from fuzzyts.cluster._centers import MAX_ITER, TOL, memberships
 from fuzzyts.cluster._run import check_run
+from fuzzyts.cluster._standardize import centered, means_and_deviations
 
 N_MEMBERSHIP_TERMS = 3
 # A direction with less than this share of the largest spread is taken for rounding error.
@@ -183,7 +184,7 @@ class FuzzyFunctions(TableRegressor):
             rows, target, weights = (values[weights > 0] for values in (rows, target, weights))
         degrees = memberships(rows, centers, run.m)
         passed = _passes_cut(degrees, alpha_cut)
-        units = np.concatenate([np.ones(N_MEMBERSHIP_TERMS), _deviations(rows, weights)])
+        units = np.concatenate([np.ones(N_MEMBERSHIP_TERMS), means_and_deviations(rows, weights)[1]])
         functions = np.empty((len(centers), 1 + len(units)))
         for j, (u, members) in enumerate(zip(degrees.T, passed.T, strict=True)):
             chosen = members if members.any() and not members.all() else slice(None)
@@ -281,29 +282,13 @@ def _passes_cut(degrees: Floats, alpha_cut: float) -> Mask:
     return passed
 
 
-def _centered(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    """The values less their mean, and the mean. A constant column becomes exactly zero."""
-    gaps = values - values[0]
-    mean_gap = np.average(gaps, axis=0, weights=weights / weights.max())
-    return gaps - mean_gap, values[0] + mean_gap
-
-
-def _deviations(rows: Floats, weights: Floats) -> Floats:
-    """Each feature's standard deviation, or 1 if it is constant."""
-    gaps = _centered(rows, weights)[0]
-    largest = np.abs(gaps).max(axis=0)
-    gaps /= np.where(largest > 0, largest, 1.0)
-    deviations = largest * np.sqrt(np.average(gaps * gaps, axis=0, weights=weights / weights.max()))
-    return np.where(deviations > 0, deviations, 1.0)
-
-
 def _least_squares(
     terms: Floats, target: Floats, weights: Floats, units: Floats, ridge: float
 ) -> Floats:
     """The intercept, then a coefficient for each term. The rank is judged in `units`."""
     (gaps, means), (target_gaps, target_mean) = (
-        _centered(terms, weights),
-        _centered(target, weights),
+        centered(terms, weights),
+        centered(target, weights),
     )
     roots = np.sqrt(weights)
     design, response = gaps / units * roots[:, None], target_gaps * roots

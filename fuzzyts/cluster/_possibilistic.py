@@ -19,8 +19,6 @@ from fuzzyts.cluster._base import CMeans
 from fuzzyts.cluster._centers import MAX_ITER, TOL, check_fuzziness
 from fuzzyts.cluster._run import Run
 
-CLUSTERERS = ("fcm", "pcm", "fpcm", "pfcm")
-
 
 def weighing_rule(
     clusterer: str,
@@ -36,7 +34,7 @@ def weighing_rule(
         "m": m,
         "eta": m if clusterer == "pcm" else eta,
         "a": 0.0 if clusterer == "pcm" else a,
-        "b": 0.0 if clusterer == "fcm" else b,
+        "b": 0.0 if clusterer in ("fcm", "gk") else b,
         "shared": clusterer == "fpcm",
         "alpha_cut": alpha_cut,
     }

@@ -33,7 +33,7 @@ class Run(NamedTuple):
     seed: int
     n_threads: int
 
-    def fuzzy_c_means(self, *, warn: bool = False) -> tuple[Floats, float, int]:
+    def fuzzy_c_means(self, *, warn: bool = False, try_float32: bool = False) -> tuple[Floats, float, int]:
         """The sorted centres, the objective and the number of iterations."""
         if self.start is None:
             centers, n_init = np.empty((self.n_clusters, self.rows.shape[1])), self.n_init
@@ -50,6 +50,7 @@ class Run(NamedTuple):
             self.seed,
             self.n_threads,
             weights,
+            try_float32,
         )
         if warn and separation < MERGED**2:
             warnings.warn(

@@ -22,7 +22,8 @@ from fuzzyts._tabular import (
 from fuzzyts._typing import Floats, Ints, RandomState
 from fuzzyts._validation import as_seed, check_choice, check_float, check_int
 from fuzzyts.cluster._centers import MAX_FUZZINESS, check_fuzziness
-from fuzzyts.cluster._possibilistic import CLUSTERERS, weighing_rule
+from fuzzyts.cluster._gustafson_kessel import check_covariance_size
+from fuzzyts.cluster._possibilistic import weighing_rule
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -32,6 +33,9 @@ T = TypeVar("T")
 PAPER_N_CLUSTERS = (2, 3, 4, 5)
 PAPER_M = tuple(tenths / 10 for tenths in range(13, 31))
 METRICS = ("rmse", "mape")
+CLUSTERERS = ("fcm", "pcm", "fpcm", "pfcm", "gk")
+# Methods are about as many as their dimensions, so their covariances cannot be taken as they are.
+GK_SHRINKAGE = 0.5
 
 
 class MetaFuzzyFunctions(TableRegressor):
@@ -62,8 +66,9 @@ class MetaFuzzyFunctions(TableRegressor):
     n_init : int, default 50
         The number of k-means++ starts at each point of the grid. The lowest clustering objective is
         kept, not the lowest error.
-    clusterer : {"fcm", "pcm", "fpcm", "pfcm"}, default "fcm"
-        Fuzzy c-means, as in the paper, or one of its relatives in `fuzzyts.cluster`.
+    clusterer : {"fcm", "pcm", "fpcm", "pfcm", "gk"}, default "fcm"
+        Fuzzy c-means, as in the paper, or one of its relatives in `fuzzyts.cluster`. "gk" is
+        Gustafson-Kessel with its covariances shrunk halfway to a sphere, as the methods are few.
     random_state : int, Generator, RandomState or None, default 0
         The seed of the starts. None gives other starts in each fit.
 
@@ -210,6 +215,7 @@ class MetaFuzzyFunctions(TableRegressor):
             n_init=check_int(self.n_init, "n_init", 1, MAX_RESTARTS),
             seed=as_seed(self.random_state),
             sample_weight=counts,
+            shrinkage=GK_SHRINKAGE if self.clusterer == "gk" else 0.0,
         )
         filled = weights.sum(axis=1) > 0
         if not filled.any():
@@ -261,6 +267,8 @@ class MetaFuzzyFunctions(TableRegressor):
                 f"{MAX_FUNCTIONS:,}: use a smaller grid"
             )
         clusterer = check_choice(self.clusterer, "clusterer", CLUSTERERS)
+        if clusterer == "gk":
+            check_covariance_size(max(sizes), n_methods, "methods")
         alpha_cut = check_float(self.alpha_cut, "alpha_cut", at_least=0.0, at_most=1.0)
         rules = [weighing_rule(clusterer, m, alpha_cut=alpha_cut) for m in ms]
         return [(size, rule) for size in sizes for rule in rules]

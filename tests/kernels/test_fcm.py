@@ -143,3 +143,33 @@ def test_assign_refuses_arrays_that_do_not_fit(X, centers, out, labels):
 def test_fit_refuses_arrays_that_do_not_fit(X, centers):
     with pytest.raises(ValueError, match="do not fit"):
         fit(np.ones(X), np.ones(centers), 2.0, 1)
+
+
+@given(problems(), fuzziness, st.integers(0, 2**32))
+def test_a_weighted_step_matches_the_twin_on_repeated_rows(problem, m, seed):
+    X, start = problem
+    counts = np.random.default_rng(seed).integers(1, 4, size=len(X))
+    centers, repeated = start.copy(), X.repeat(counts, axis=0)
+    objective = _fcm.fit(X, centers, m, 0, 1, 0.0, 0, 1, counts / 4)[0]
+    expected = twin.fit(repeated, start, m, 1)
+    assert_allclose(np.sort(centers, axis=0), np.sort(expected, axis=0), atol=1e-11)
+    assert 4 * objective == pytest.approx(twin.objective(repeated, expected, m), rel=1e-9)
+
+
+@given(problems(), fuzziness, st.sampled_from([np.float32, np.float64]))
+def test_a_step_in_float32_matches_the_twin(problem, m, dtype):
+    X, start = problem[0].astype(dtype), problem[1]
+    centers = start.copy()
+    objective = _fcm.fit(X, centers, m, 0, 1, 0.0, 0, 1, None, True)[0]
+    expected = twin.fit(X.astype(float), start, m, 1)
+    if m > 1.1:  # else some clusters have only weights below the range of float32
+        assert_allclose(np.sort(centers, axis=0), np.sort(expected, axis=0), atol=2e-5)
+    assert objective == pytest.approx(twin.objective(X, centers, m), rel=1e-4, abs=1e-20)
+
+
+@given(problems(), fuzziness)
+def test_float32_rows_and_memberships_are_only_converted(problem, m):
+    X, centers = problem[0].astype(np.float32), problem[1]
+    out = np.empty((len(X), len(centers)), np.float32)
+    _fcm.assign(X, centers, m, out)
+    assert_array_equal(out, assign(X, centers, m)[0].astype(np.float32))

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from fuzzyts._kernels import _meta
-from fuzzyts.cluster._possibilistic import CLUSTERERS, weighing_rule
+from fuzzyts.cluster._possibilistic import weighing_rule
 from tests.reference import meta as twin
 
 
@@ -51,7 +51,7 @@ def test_functions_match_the_twin(problem, m, alpha_cut, metric):
     assert_same_functions(ours, twin.functions(Z, y, degrees, metric))
 
 
-@pytest.mark.parametrize("clusterer", CLUSTERERS)
+@pytest.mark.parametrize("clusterer", ["fcm", "pcm", "fpcm", "pfcm"])
 @pytest.mark.parametrize("n_rows", [5, 33])
 def test_each_clusterer_matches_the_twin(clusterer, n_rows):
     rng = np.random.default_rng(0)
