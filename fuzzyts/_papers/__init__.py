@@ -14,21 +14,28 @@ _PAPERS = (_kocak_2013, _bas_2015, _tak_2018, _tak_2020)
 
 
 def run(data_dir: Path | None) -> None:
-    """Print a table for each paper, and the progress on standard error."""
+    """Print two tables for each paper, and the progress on standard error."""
     data = None if data_dir is None else read_folder(data_dir)
-    plan = [(paper, list(paper.experiments(data))) for paper in _PAPERS]
+    plan = [
+        (title, list(experiments))
+        for paper in _PAPERS
+        for title, experiments in [
+            (paper.TITLE, paper.experiments(data)),
+            (f"{paper.TITLE}: the methods that it compares with", paper.comparisons(data)),
+        ]
+    ]
     total, done = sum(len(experiments) for _, experiments in plan), 0
     print(LEGEND, flush=True)
-    for paper, experiments in plan:
+    for title, experiments in plan:
         rows = []
         for name, published, measure in experiments:
             done += 1
-            print(f"[{done}/{total}] {paper.TITLE}: {name}", file=sys.stderr, flush=True)
+            print(f"[{done}/{total}] {title}: {name}", file=sys.stderr, flush=True)
             # The papers' grids hold candidates that diverge or whose clusters merge.
             with warnings.catch_warnings(action="ignore", category=UserWarning):
                 rows.append((name, published, measure()))
         table = format_table(rows) if rows else "Its series are not bundled."
-        print(f"\n## {paper.TITLE}\n\n{table}", flush=True)
+        print(f"\n## {title}\n\n{table}", flush=True)
     if data is None:
         print(
             f"\nFor the other experiments, give --data a folder with {', '.join(FILES.values())}."

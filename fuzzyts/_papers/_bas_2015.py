@@ -5,13 +5,21 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
+
+import numpy as np
 
 from fuzzyts import datasets, grids, metrics
+from fuzzyts._estimator import clone
 from fuzzyts._papers._data import Data
 from fuzzyts._papers._experiment import Experiment, Scores, Split
 from fuzzyts.models._base import Forecaster
 from fuzzyts.models._chen import Chen
+from fuzzyts.models._cheng import Cheng
+from fuzzyts.models._hwang import Hwang
+from fuzzyts.models._interval_ann import IntervalANN
 from fuzzyts.models._intervals import Intervals
+from fuzzyts.models._song_chissom import SongChissom
 from fuzzyts.models._union_ann import UnionANN
 
 TITLE = "Bas et al. (2015), union network"
@@ -28,17 +36,35 @@ _TABLE_10_FORECASTS = [
 ]
 
 
-def experiments(data: Data | None) -> Iterator[Experiment]:
-    for method, published, model, ours in [
-        ("network", 161.58, UnionANN(2, 7, 4, init=_TABLE_4_CENTERS), None),
-        # Table 7 gives the baselines' mean squared errors. These lengths are the ones that fit.
-        ("Chen", math.sqrt(407_507), Chen(Intervals(13000, 1000)), None),
-        ("distribution", math.sqrt(124_707), Chen(Intervals(13000, 400)), Chen("distribution")),
-        ("average", math.sqrt(78_792), Chen(Intervals(13000, 300)), Chen("average")),
-    ]:
-        measure = partial(_in_sample, model, ours or model)
-        yield Experiment(f"enrolments, in sample: {method}", published, measure)
+# Section 4.2.
+_COUNTS = list(range(5, 16))
+_LENGTHS = range(200, 1001, 100)
+_ALPHAS = [tenths / 10 for tenths in range(1, 11)]
 
+_THOUSANDS = Intervals(13000, 1000)
+# Table 7 gives mean squared errors, and no settings but the order. For each method: that error,
+# the settings that fit it or are usual on this series, and the models that we may choose from.
+# Our copy of the table lacks the last digit of three errors, and there it is 0.
+_TABLE_7: dict[str, tuple[float, Forecaster | None, list[Forecaster]]] = {
+    "Song and Chissom": (412_499, SongChissom(np.arange(13000.0, 20001, 1000)), []),
+    "Chen": (407_507, Chen(_THOUSANDS), []),
+    "Chen, order 3": (86_694, Chen(_THOUSANDS, 3), []),
+    "distribution": (124_707, Chen(Intervals(13000, 400)), [Chen("distribution")]),
+    "average": (78_792, Chen(Intervals(13000, 300)), [Chen("average")]),
+    "Hwang, window 5": (278_910, Hwang(Intervals(-1000, 400), 5), []),
+    "Chen on clusters": (228_910, Chen(("fcm", 7)), []),
+    "adaptive expectation": (
+        192_080,
+        None,
+        [Cheng(count, alpha, weighting="frequency") for count in _COUNTS for alpha in _ALPHAS],
+    ),
+    "interval network": (78_073, None, [IntervalANN(Intervals(13000, n)) for n in _LENGTHS]),
+}
+
+
+def experiments(data: Data | None) -> Iterator[Experiment]:
+    measure = partial(_in_sample, UnionANN(2, 7, 4, init=_TABLE_4_CENTERS), [])
+    yield Experiment("enrolments, in sample: network", 161.58, measure)
     taifex = Split(datasets.load("taifex"), 16)
     published = metrics.rmse(taifex.test, _TABLE_10_FORECASTS)
     yield Experiment("TAIFEX, last 16", published, partial(_on_test_set, taifex, UnionANN(5, 7, 1)))
@@ -47,13 +73,45 @@ def experiments(data: Data | None) -> Iterator[Experiment]:
         yield Experiment("IMKB, last 15", 801, partial(_on_test_set, imkb, UnionANN(2, 12, 1)))
 
 
-def _in_sample(*models: Forecaster) -> Scores:
-    """The first model has the paper's settings, and the second may choose its own."""
+def comparisons(data: Data | None) -> Iterator[Experiment]:
+    for method, (mse, model, candidates) in _TABLE_7.items():
+        measure = partial(_in_sample, model, candidates)
+        yield Experiment(f"enrolments, in sample: {method}", math.sqrt(mse), measure)
+    if data is None:
+        return
+    imkb = Split(data.imkb, 15)
+    counts: dict[str, list[Any]] = {"intervals": _COUNTS}
+    hidden = grids.bas_2015()["hidden"]
+    table_8: dict[str, tuple[float, Forecaster, dict[str, list[Any]]]] = {
+        "Song and Chissom": (998, SongChissom(), counts),
+        "Chen": (1047, Chen(), {"intervals": [Intervals(60400, n) for n in _LENGTHS]}),
+        "distribution": (1200, Chen(), {"intervals": ["distribution"]}),
+        "average": (1283, Chen(), {"intervals": ["average"]}),
+        "ratio": (961, Chen(), {"intervals": ["ratio"]}),
+        "adaptive expectation": (1197, Cheng(weighting="frequency"), counts | {"alpha": _ALPHAS}),
+        "first-order network": (
+            816,
+            UnionANN(1, n_init=1),
+            {"n_clusters": _COUNTS, "hidden": hidden},
+        ),
+    }
+    for method, (published, template, grid) in table_8.items():
+        measure = partial(imkb.compare, None, template, grid)
+        yield Experiment(f"IMKB, last 15: {method}", published, measure)
+
+
+def _in_sample(model: Forecaster | None, candidates: list[Forecaster]) -> Scores:
+    """`model` has the paper's settings. Without candidates, it is our choice too."""
     y = datasets.load("enrollments")
-    fitted = [model.fit(y).fitted_values_ for model in models]
-    first = sum(map(math.isnan, fitted[0]))
-    at_settings, chosen = (metrics.rmse(y[first:], values[first:]) for values in fitted)
-    return Scores(at_settings, None, chosen, metrics.rmse(y[first:], y[first - 1 : -1]))
+
+    def errors(each: Forecaster) -> tuple[float, float]:
+        fitted = clone(each).fit(y).fitted_values_
+        first = np.isnan(fitted).sum()
+        return metrics.rmse(y[first:], fitted[first:]), metrics.rmse(y[first:], y[first - 1 : -1])
+
+    at_settings = [] if model is None else [errors(model)]
+    chosen, naive = min(list(map(errors, candidates)) or at_settings)
+    return Scores(at_settings[0][0] if at_settings else None, None, chosen, naive)
 
 
 def _on_test_set(split: Split, best: UnionANN) -> Scores:

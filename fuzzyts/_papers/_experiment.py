@@ -18,8 +18,8 @@ class Scores(NamedTuple):
 
     at_settings: float | None
     chosen_on_test: float | None
-    chosen_on_training: float
-    naive: float
+    chosen_on_training: float | None
+    naive: float | None
 
 
 class Experiment(NamedTuple):

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import statistics
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from fuzzyts import metrics
+from fuzzyts._estimator import clone
 from fuzzyts._papers._data import Data
 from fuzzyts._papers._experiment import Experiment, Scores, Split
 from fuzzyts._typing import Floats
 from fuzzyts.models._chen import Chen
 from fuzzyts.models._fuzzy_arma import FuzzyARMA
+from fuzzyts.models._interval_ann import IntervalANN
 from fuzzyts.models._intervals import Intervals
 from fuzzyts.models._song_chissom import SongChissom
 
@@ -24,6 +28,9 @@ _START, _ROUND_START, _END = 60404, 60400, 71543
 _COUNTS = range(5, 36)
 _LENGTHS = range(300, 2301, 100)
 _ERROR_LENGTHS = range(300, 2101, 100)
+_ORDERS = [2, 3, 4, 5]
+# The paper does not say which numbers of hidden units it tried; its best have 5 and 6.
+_HIDDEN = [1, 2, 3, 4, 5, 6]
 
 
 def _grid(length: int) -> Intervals:
@@ -48,6 +55,7 @@ _TABLES: dict[int, dict[str, tuple[float, Any]]] = {
         "distribution": (1365.14, Chen(_grid(1000))),
         "average": (1014.73, Chen(_grid(200))),
         "ratio": (1317.77, Chen(_geometric(0.0091689))),
+        "interval network": (1034.06, IntervalANN(_grid(600), 2, 5, n_init=1)),
     },
     15: {
         "fuzzy ARMA": (865.28, FuzzyARMA(_grid(1400), Intervals(-2550, 400), _grid(900))),
@@ -57,18 +65,29 @@ _TABLES: dict[int, dict[str, tuple[float, Any]]] = {
         "distribution": (1052.90, Chen(_grid(1000))),
         "average": (1283.18, Chen(_grid(200))),
         "ratio": (896.96, Chen(_geometric(0.00816888))),
+        "interval network": (1060.12, IntervalANN(_grid(1500), 2, 6, n_init=1)),
     },
 }
 
 
 def experiments(data: Data | None) -> Iterator[Experiment]:
-    if data is None:
-        return
+    if data is not None:
+        yield from _columns(data.imkb, proposed=True)
+        scores = Scores(metrics.rescaled_range(data.imkb), None, None, None)
+        yield Experiment("IMKB, the appendix's R/S statistic", 1.6523, lambda: scores)
+
+
+def comparisons(data: Data | None) -> Iterator[Experiment]:
+    if data is not None:
+        yield from _columns(data.imkb, proposed=False)
+
+
+def _columns(y: Floats, *, proposed: bool) -> Iterator[Experiment]:
     for n_test, table in _TABLES.items():
-        split = Split(data.imkb, n_test)
         for method, (published, model) in table.items():
-            measure = partial(_measure, split, method, model)
-            yield Experiment(f"IMKB, last {n_test}: {method}", published, measure)
+            if isinstance(model, FuzzyARMA) == proposed:
+                measure = partial(_measure, Split(y, n_test), method, model)
+                yield Experiment(f"IMKB, last {n_test}: {method}", published, measure)
 
 
 def _measure(split: Split, method: str, model: Any) -> Scores:
@@ -87,7 +106,11 @@ def _measure(split: Split, method: str, model: Any) -> Scores:
         case "Chen":
             return split.compare(at_settings, model, {"intervals": lengths})
         case "Chen, high order":
-            return split.compare(at_settings, model, {"intervals": lengths, "order": [2, 3, 4, 5]})
+            return split.compare(at_settings, model, {"intervals": lengths, "order": _ORDERS})
+        case "interval network":
+            seeded = (clone(model).set_params(random_state=seed) for seed in range(5))
+            grid: dict[str, list[Any]] = {"intervals": lengths, "order": _ORDERS, "hidden": _HIDDEN}
+            return split.compare(statistics.median(map(split.error, seeded)), model, grid)
     # A rule leaves nothing to choose.
     return Scores(at_settings, None, split.error(Chen(method)), split.naive_error())
 

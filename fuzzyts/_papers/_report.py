@@ -5,11 +5,11 @@ from __future__ import annotations
 from fuzzyts._papers._experiment import Scores
 
 LEGEND = """\
-Each figure is the RMSE of rolling one-step forecasts of the test set, unless marked in sample.
+Each figure is the RMSE of rolling one-step forecasts of the test set, unless marked otherwise.
 
 - published: the paper's figure.
-- its settings: ours, at the settings that the paper reports as its best; for grey wolves,
-  the median over the seeds.
+- its settings: ours, at the settings that the paper reports as its best; for grey wolves
+  and the interval network, the median over the seeds.
 - chosen on test: ours under the paper's protocol, which selects on the test set. It flatters.
 - chosen on training: ours with every choice made on training data only.
 - naive: the last value; for beer, that of the same quarter a year earlier."""

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzyts import metrics
+from fuzzyts import grids, metrics
 from fuzzyts._estimator import clone
+from fuzzyts._papers._baselines import baselines
 from fuzzyts._papers._data import Data, read_predictions
 from fuzzyts._papers._experiment import Experiment, Scores, Split
 from fuzzyts._papers._tak_2020 import BEER_GRID, QUARTERS
@@ -41,6 +42,18 @@ _CASES = [
     _Case("Dow Jones 2012", "dow_2012", 92.23, MetaFuzzyFunctions(5, 3.0)),
     _Case("Dow Jones 2013", "dow_2013", 46.66, MetaFuzzyFunctions(4, 2.0)),
 ]
+# Tables 7, 12, 15, 18, 21, 26, 29, 32 and 35. Of the two kinds of ANFIS, this is the one on a grid.
+_COMPARED = {
+    "beer": {"ANFIS": 26.95, "fuzzy functions": 18.30},
+    "bist_2009": {"fuzzy functions": 460.19, "recurrent, particles": 225.84},
+    "bist_2010": {"fuzzy functions": 1360.85, "recurrent, particles": 1311.99},
+    "bist_2011": {"fuzzy functions": 1139.72, "recurrent, particles": 1202.09},
+    "bist_2012": {"fuzzy functions": 1194.87, "recurrent, particles": 465.42},
+    "dow_2010": {"ANFIS": 20.71, "fuzzy functions": 11.98},
+    "dow_2011": {"ANFIS": 111.30, "fuzzy functions": 98.86},
+    "dow_2012": {"ANFIS": 96.73, "fuzzy functions": 103.34},
+    "dow_2013": {"ANFIS": 255.53, "fuzzy functions": 51.43},
+}
 
 
 def experiments(data: Data | None) -> Iterator[Experiment]:
@@ -48,12 +61,25 @@ def experiments(data: Data | None) -> Iterator[Experiment]:
         yield Experiment(f"{case.name}, printed Z", case.published, partial(_from_table, case))
     if data is None:
         return
-    series = {"beer": data.beer}
-    series |= {f"bist_{year}": y for year, y in data.bist.items()}
-    series |= {f"dow_{year}": y for year, y in data.dow.items()}
     for case in _CASES:
-        measure = partial(_from_series, case, series[case.table])
+        measure = partial(_from_series, case, _series(data, case))
         yield Experiment(f"{case.name}, Algorithm 2", case.published, measure)
+
+
+def comparisons(data: Data | None) -> Iterator[Experiment]:
+    if data is None:
+        return
+    for case in _CASES:
+        split = _split(case, _series(data, case), read_predictions(case.table)[2])
+        grid = BEER_GRID if case.table == "beer" else grids.tak_2020()
+        yield from baselines(
+            f"{case.name}, last {split.n_test}", split, grid, _COMPARED[case.table]
+        )
+
+
+def _series(data: Data, case: _Case) -> Floats:
+    name, _, year = case.table.partition("_")
+    return {"bist": data.bist, "dow": data.dow}[name][int(year)] if year else data.beer
 
 
 def _split(case: _Case, y: Floats, n_test: int) -> Split:

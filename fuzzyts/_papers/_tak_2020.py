@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from fuzzyts import grids
+from fuzzyts._papers._baselines import baselines
 from fuzzyts._papers._data import Data
 from fuzzyts._papers._experiment import Experiment, Scores, Split
 from fuzzyts.models._recurrent import RecurrentFuzzyFunctions
@@ -44,6 +45,27 @@ _BIST = {
     (2012, 15): (510.84, (2, 1, 3)),
     (2013, 15): (1056.98, (1, 2, 2)),
 }
+# The same tables' columns for Chen's model or fuzzy functions, and for the model with particles.
+_TAIEX_COMPARED = {
+    1999: (120, 98.33),
+    2000: (176.32, 128.18),
+    2001: (147.84, 106.48),
+    2002: (101.18, 65.14),
+    2003: (74.46, 52.38),
+    2004: (84.28, 53.78),
+}
+_BIST_COMPARED = {
+    (2009, 7): (445.51, 235.96),
+    (2010, 7): (1179.9, 1057.10),
+    (2011, 7): (1083.2, 714.17),
+    (2012, 7): (1034.2, 547.13),
+    (2013, 7): (1511.6, 783.98),
+    (2009, 15): (534.13, 478.14),
+    (2010, 15): (1852, 1332.16),
+    (2011, 15): (1145.6, 1017.41),
+    (2012, 15): (1037.6, 529.69),
+    (2013, 15): (1278.6, 1159.60),
+}
 
 
 def experiments(data: Data | None) -> Iterator[Experiment]:
@@ -60,6 +82,21 @@ def experiments(data: Data | None) -> Iterator[Experiment]:
         split = Split(data.bist[year], n_test)
         measure = partial(_measure, split, GreyWolf(12, 25), grids.tak_2020(), best)
         yield Experiment(f"BIST {year}, last {n_test}", published, measure)
+
+
+def comparisons(data: Data | None) -> Iterator[Experiment]:
+    if data is None:
+        return
+    published = {"ANFIS": 25.05, "recurrent, particles": 19.21}
+    yield from baselines("beer, last 16", Split(data.beer, 16, QUARTERS), BEER_GRID, published)
+    for year, (chen, particles) in _TAIEX_COMPARED.items():
+        split = Split(data.taiex[year], _TAIEX[year][0])
+        published = {"Chen": chen, "recurrent, particles": particles}
+        yield from baselines(f"TAIEX {year}, last {split.n_test}", split, _TAIEX_GRID, published)
+    for (year, n_test), (functions, particles) in _BIST_COMPARED.items():
+        split = Split(data.bist[year], n_test)
+        published = {"fuzzy functions": functions, "recurrent, particles": particles}
+        yield from baselines(f"BIST {year}, last {n_test}", split, grids.tak_2020(), published)
 
 
 def _measure(
