@@ -98,7 +98,8 @@ def tak_2020() -> dict[str, list[Any]]:
 
     References
     ----------
-    Tak (2020), Grey wolf optimizer based recurrent fuzzy regression functions.
+    Tak (2020), Grey wolf optimizer based recurrent fuzzy regression functions for financial
+    datasets.
 
     Examples
     --------

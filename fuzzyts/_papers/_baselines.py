@@ -44,7 +44,7 @@ class _FunctionsOfLags(Forecaster):
 # Section 3.3 of Tak (2020) gives the clusters of the fuzzy functions and the particles. Neither
 # paper gives a grid for ANFIS or for Chen's model: those are ours.
 _FUNCTION_COUNTS = list(range(2, 11))
-_ANFIS_GRID = {"p": [1, 2, 3, 4], "n_sets": [2, 3]}
+_ANFIS_ORDERS = [1, 2, 3, 4]
 _CHEN_GRID = {"intervals": list(range(5, 36))}
 
 
@@ -54,8 +54,10 @@ def baselines(
     """An experiment for each method in `published`, which holds their errors."""
     swarm = RecurrentFuzzyFunctions(optimizer=ParticleSwarm(25, 100), scale=False)
     functions_grid = {"p": recurrent_grid["p"], "n_clusters": _FUNCTION_COUNTS}
+    season = split.season_length
+    seasonal_lags = [[season], [1, season], [season, 2 * season]] if season > 1 else []
     methods: dict[str, tuple[Forecaster, dict[str, list[Any]]]] = {
-        "ANFIS": (ANFIS(), _ANFIS_GRID),
+        "ANFIS": (ANFIS(), {"p": [*_ANFIS_ORDERS, *seasonal_lags], "n_sets": [2, 3]}),
         "Chen": (Chen(), _CHEN_GRID),
         "fuzzy functions": (_FunctionsOfLags(), functions_grid),
         "recurrent, particles": (swarm, recurrent_grid),

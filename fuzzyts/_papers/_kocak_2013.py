@@ -73,8 +73,7 @@ _TABLES: dict[int, dict[str, tuple[float, Any]]] = {
 def experiments(data: Data | None) -> Iterator[Experiment]:
     if data is not None:
         yield from _columns(data.imkb, proposed=True)
-        scores = Scores(metrics.rescaled_range(data.imkb), None, None, None)
-        yield Experiment("IMKB, the appendix's R/S statistic", 1.6523, lambda: scores)
+        yield Experiment("IMKB, the appendix's R/S statistic", 1.6523, partial(_r_s, data.imkb))
 
 
 def comparisons(data: Data | None) -> Iterator[Experiment]:
@@ -88,6 +87,10 @@ def _columns(y: Floats, *, proposed: bool) -> Iterator[Experiment]:
             if isinstance(model, FuzzyARMA) == proposed:
                 measure = partial(_measure, Split(y, n_test), method, model)
                 yield Experiment(f"IMKB, last {n_test}: {method}", published, measure)
+
+
+def _r_s(y: Floats) -> Scores:
+    return Scores(metrics.rescaled_range(y), None, None, None)
 
 
 def _measure(split: Split, method: str, model: Any) -> Scores:

@@ -41,6 +41,8 @@ def test_the_size_of_kocaks_errors(data_dir, n_test, length, hidden, published):
         model = ft.IntervalANN(ft.Intervals(60400, length), 2, hidden, n_init=1, random_state=seed)
         errors.append(ft.metrics.rmse(y[-n_test:], model.fit(y[:-n_test]).one_step(y[-n_test:])))
     assert 0.7 < min(errors) / published < 1.5
+    # On the wide intervals, many starts end in the very forecasts that he prints.
+    assert length == 600 or published in np.round(errors, 2)
 
 
 def test_the_forecast_stays_within_the_intervals():
