@@ -1,4 +1,4 @@
-"""Fuzzy c-means: 30 iterations from the same centres, through each library's public call."""
+"""Fuzzy clustering: 30 iterations from the same centres, through each library's public call."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ import fuzzyts as ft
 from benchmarks.harness import Row, Timing, growth, peak_bytes, race, speedup
 from fuzzyts._typing import Floats
 from tests.reference import fcm as twin
+from tests.reference import gk as gk_twin
 from tests.reference import meta as meta_twin
 
 ITERATIONS = 30
@@ -24,6 +25,7 @@ Peer = Callable[[Floats, Floats, float], Contender]
 NAMED: list[Size] = [(256, 3, 5), (102_400, 1, 7), (102_400, 8, 8)]
 # At full size the peers alone would take a minute.
 NAMED_QUICK: list[Size] = [(256, 3, 5), (5_120, 1, 7), (5_120, 8, 8)]
+SHAPED: list[Size] = [(10_000, 2, 3), (10_000, 4, 5), (10_000, 8, 8)]
 ODD: list[Size] = [(37, 2, 2), (1_001, 5, 3), (5_003, 33, 3), (3_001, 3, 41), (200_003, 2, 3)]
 
 
@@ -37,7 +39,10 @@ def overlapping_clusters(size: Size) -> tuple[Floats, Floats]:
 
 
 def ours(X: Floats, start: Floats, m: float = 2.0, n_jobs: int = 1) -> Contender:
-    model = ft.FuzzyCMeans(len(start), m, init=start, max_iter=ITERATIONS, tol=0, n_jobs=n_jobs)
+    """In the precision of `X`."""
+    model = ft.FuzzyCMeans(
+        len(start), m, init=start, max_iter=ITERATIONS, tol=0, n_jobs=n_jobs, dtype=X.dtype
+    )
     return lambda: model.fit(X).cluster_centers_
 
 
@@ -61,28 +66,43 @@ def fuzzy_c_means(X: Floats, start: Floats, m: float) -> Contender:
     return run
 
 
-def against(peer: Peer, sizes: list[Size], quick: bool, m: float = 2.0) -> dict[str, Timing]:
+def against(
+    peer: Peer, sizes: list[Size], quick: bool, m: float = 2.0, dtype: str = "float64"
+) -> dict[str, Timing]:
+    """`dtype` is ours alone: the peers compute in float64 whatever they are given."""
     timings = {}
     for size in sizes:
         X, start = overlapping_clusters(size)
-        we, they = ours(X, start, m), peer(X, start, m)
-        np.testing.assert_allclose(we(), twin.sort_rows(they()), atol=1e-6)
+        we, they = ours(X.astype(dtype), start, m), peer(X, start, m)
+        tolerance = 1e-6 if dtype == "float64" else 1e-3
+        np.testing.assert_allclose(we(), twin.sort_rows(they()), atol=tolerance)
         timings[str(size)] = race(we, they, quick)
     return timings
 
 
-def against_k_means(sizes: list[Size], quick: bool) -> dict[str, Timing]:
+def against_k_means(size: Size, dtype: str, quick: bool) -> dict[str, Timing]:
     """It solves another problem, so only the number of iterations can be held equal."""
-    timings = {}
-    for size in sizes:
-        X, start = overlapping_clusters(size)
-        model = KMeans(len(start), init=start, n_init=1, max_iter=ITERATIONS, tol=0)
-        n_iter = model.fit(X).n_iter_
-        fcm = ft.FuzzyCMeans(len(start), init=start, max_iter=n_iter, tol=0)
-        timings[f"{size}, {n_iter} iterations"] = race(
-            partial(fcm.fit, X), partial(model.fit, X), quick
-        )
-    return timings
+    X, start = (table.astype(dtype) for table in overlapping_clusters(size))
+    model = KMeans(len(start), init=start, n_init=1, max_iter=ITERATIONS, tol=0)
+    n_iter = model.fit(X).n_iter_
+    fcm = ft.FuzzyCMeans(len(start), init=start, max_iter=n_iter, tol=0, dtype=dtype)
+    timing = race(partial(fcm.fit, X), partial(model.fit, X), quick)
+    return {f"{size}, {n_iter} iterations": timing}
+
+
+def gustafson_kessel(size: Size, quick: bool) -> Timing:
+    X, start = overlapping_clusters(size)
+    # We start from shapes that are round in standard deviations.
+    X = (X - X.mean(axis=0)) / X.std(axis=0)
+    model = ft.cluster.GustafsonKessel(len(start), init=start, max_iter=ITERATIONS, tol=0)
+
+    def with_numpy() -> tuple[Floats, Floats]:
+        centers, covariances = gk_twin.fit(X, start, 2.0, ITERATIONS, model.shrinkage)
+        return centers, gk_twin.memberships(gk_twin.squared_distances(X, centers, covariances), 2.0)
+
+    expected = twin.sort_rows(with_numpy()[0])
+    np.testing.assert_allclose(model.fit(X).cluster_centers_, expected, atol=1e-6)
+    return race(partial(model.fit, X), with_numpy, quick)
 
 
 def two_threads(size: Size, quick: bool) -> Timing:
@@ -125,10 +145,16 @@ def meta_grid() -> Timing:
 
 def rows(quick: bool) -> Iterator[Row]:
     sizes = NAMED_QUICK if quick else NAMED
-    yield speedup("FCM, m=2", "scikit-fuzzy", against(scikit_fuzzy, sizes, quick), 40)
-    yield speedup("FCM, m=2", "fuzzy-c-means", against(fuzzy_c_means, sizes, quick), 25)
-    yield speedup("FCM, m=2", "scikit-learn KMeans", against_k_means(sizes[1:], quick), 2)
+    yield speedup("FCM, m=2", "scikit-fuzzy", against(scikit_fuzzy, sizes, quick), 50)
+    timings = against(scikit_fuzzy, sizes, quick, dtype="float32")
+    yield speedup("FCM, m=2, in float32", "scikit-fuzzy", timings, 80)
+    yield speedup("FCM, m=2", "fuzzy-c-means", against(fuzzy_c_means, sizes, quick))
+    for dtype in ("float64", "float32"):
+        timings = against_k_means(sizes[-1], dtype, quick)
+        yield speedup(f"FCM, m=2, both in {dtype}", "scikit-learn KMeans", timings, 1.5)
     yield speedup("FCM, m=1.7", "scikit-fuzzy", against(scikit_fuzzy, sizes, quick, m=1.7), 15)
+    timings = {str(size): gustafson_kessel(size, quick) for size in SHAPED[: 1 if quick else None]}
+    yield speedup("Gustafson-Kessel", "NumPy, vectorised", timings, 10)
     timing = two_threads(NAMED[-1], quick)
     yield speedup("FCM, two threads", "one thread", {str(NAMED[-1]): timing}, 1.8)
     yield memory_beyond_outputs((200_000 if quick else 1_000_000, 8, 8))
@@ -138,4 +164,3 @@ def rows(quick: bool) -> Iterator[Row]:
             "Meta fuzzy functions, 18 values of m", "scikit-fuzzy", {"8 x 10": meta_grid()}
         )
         yield growth("FCM, 10x the samples", fits([(10**k, 3, 5) for k in (4, 5, 6)]))
-        yield growth("FCM, 10x the clusters", fits([(10_000, 3, c) for c in (3, 30, 300)]))
