@@ -226,6 +226,7 @@ cdef inline void grade(Block* block, double m) noexcept nogil:
     cdef Py_ssize_t width = block.width, n_clusters = block.n_clusters, i, j
     cdef real* weights = block.weights
     cdef real* grades = block.grades
+    cdef size_t row_bytes = round_up(block.count, LANES) * sizeof(real)
     cdef vec farthest = splat(too_far()), nearest, distance, total
     for i from 0 <= i < block.count by LANES:
         nearest = farthest
@@ -244,7 +245,7 @@ cdef inline void grade(Block* block, double m) noexcept nogil:
         )
     for j in range(n_clusters):
         if m == 2:
-            memcpy(grades + j * width, weights + j * width, round_up(block.count, LANES) * sizeof(real))
+            memcpy(grades + j * width, weights + j * width, row_bytes)
         else:
             raise_row(grades + j * width, weights + j * width, block.total, block.count)
     for i from 0 <= i < block.count by LANES:

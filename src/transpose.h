@@ -40,7 +40,9 @@ PRIMITIVE ptrdiff_t transpose_doubles(
             __m256d even = _mm256_mul_pd(_mm256_sub_pd(two_pairs(row, row + 2 * n), origin), scale);
             __m256d odd = _mm256_sub_pd(two_pairs(row + n, row + 3 * n), origin);
             odd = _mm256_mul_pd(odd, scale);
-            const __m256d columns[2] = {_mm256_unpacklo_pd(even, odd), _mm256_unpackhi_pd(even, odd)};
+            const __m256d columns[2] = {
+                _mm256_unpacklo_pd(even, odd), _mm256_unpackhi_pd(even, odd)
+            };
             for (int k = 0; k < 2; k++) {
                 const ptrdiff_t at = (f + k) * width + i;
                 if (to_float32) _mm_storeu_ps((float *)out + at, _mm256_cvtpd_ps(columns[k]));
@@ -95,7 +97,9 @@ PRIMITIVE void transpose_rows(
     ptrdiff_t done = 0;
 #if LANES >= 4
     if (n > 1 && !own.is_float32)
-        done = transpose_doubles(out, to_float32, width, (const double *)own.X + first * n, count, &own);
+        done = transpose_doubles(
+            out, to_float32, width, (const double *)own.X + first * n, count, &own
+        );
     else if (n > 1 && to_float32)
         done = transpose_floats((float *)out, width, (const float *)own.X + first * n, count, &own);
 #endif

@@ -184,7 +184,9 @@ class FuzzyFunctions(TableRegressor):
             rows, target, weights = (values[weights > 0] for values in (rows, target, weights))
         degrees = memberships(rows, centers, run.m)
         passed = _passes_cut(degrees, alpha_cut)
-        units = np.concatenate([np.ones(N_MEMBERSHIP_TERMS), means_and_deviations(rows, weights)[1]])
+        units = np.concatenate(
+            [np.ones(N_MEMBERSHIP_TERMS), means_and_deviations(rows, weights)[1]]
+        )
         functions = np.empty((len(centers), 1 + len(units)))
         for j, (u, members) in enumerate(zip(degrees.T, passed.T, strict=True)):
             chosen = members if members.any() and not members.all() else slice(None)

@@ -85,10 +85,12 @@ class GustafsonKessel(CMeans):
     Notes
     -----
     A cluster whose rows lie on a line or a plane has a singular covariance. Shrinkage keeps the
-    ratio of its largest to its smallest variance under ``n_features / shrinkage``, so distances stay
-    finite. A cluster of identical rows is round. All clusters have the same volume, so groups of
-    very different sizes are not found well. An iteration takes time in proportion to
-    ``n_samples * n_clusters * n_features**2``.
+    ratio of its largest to its smallest variance under ``n_features / shrinkage``, so distances
+    stay finite. A cluster of identical rows is round. Directions in which no row varies, as with
+    constant or collinear features, are left out of all distances.
+
+    All clusters have the same volume, so groups of very different sizes are not found well. An
+    iteration takes time in proportion to ``n_samples * n_clusters * n_features**2``.
 
     References
     ----------
@@ -137,10 +139,10 @@ class GustafsonKessel(CMeans):
         run = run.in_any_order()
         weights = np.ones(len(run.rows)) if run.sample_weight is None else run.sample_weight
         origin, units = means_and_deviations(run.rows, weights)
-        run = run._replace(
-            rows=_standardized(run.rows, origin, units),
-            start=None if run.start is None else _standardized(run.start, origin, units),
-        )
+        points = _standardized(run.rows, origin, units)
+        axes = _spanned_axes(points)
+        start = None if run.start is None else _along(axes, _standardized(run.start, origin, units))
+        run = run._replace(rows=_along(axes, points), start=start)
         runs = (_run_from(*start, run, shrinkage) for start in _starts(run, shrinkage))
         best = next(runs)
         for other in runs:
@@ -152,23 +154,27 @@ class GustafsonKessel(CMeans):
         objective = best.objective * unit * unit
         if not objective < np.inf:
             raise ValueError("the squared distances in X overflow when they are summed: rescale X")
-        centers = best.centers * units + origin
+        centers, covariances = best.centers, best.covariances
+        if axes is not None:
+            centers, covariances = centers @ axes, axes.T @ covariances @ axes
+        centers = centers * units + origin
         order = np.lexsort(centers.T[::-1])
         return {
             "cluster_centers_": centers[order],
-            "covariances_": best.covariances[order] * units * units[:, None],
+            "covariances_": covariances[order] * units * units[:, None],
             "objective_": objective,
             "n_iter_": best.n_iter,
             "_whiteners": best.whiteners[order],
             "_origin": origin,
             "_units": units,
+            "_axes": axes,
         }
 
     def _assign(
         self, rows: Floats, learnt: Mapping[str, Any], n_threads: int
     ) -> tuple[Floats, Ints]:
         points, centers = (
-            _standardized(table, learnt["_origin"], learnt["_units"])
+            _along(learnt["_axes"], _standardized(table, learnt["_origin"], learnt["_units"]))
             for table in (rows, learnt["cluster_centers_"])
         )
         memberships = np.empty((len(rows), len(centers)))
@@ -202,6 +208,21 @@ def _standardized(rows: Floats, origin: Floats, units: Floats) -> Floats:
     return points.clip(-1e30, 1e30, out=points)
 
 
+def _spanned_axes(points: Floats) -> Floats | None:
+    """An orthonormal row for each direction in which the points vary, or None if they do in all.
+
+    In any other direction a covariance would be all shrinkage, which favours short clusters.
+    """
+    variances, directions = np.linalg.eigh(points.T @ points)
+    rank = int((variances > LEAST_SHRINKAGE * variances[-1]).sum()) or 1
+    return None if rank == len(variances) else directions.T[-rank:].copy()
+
+
+def _along(axes: Floats | None, points: Floats) -> Floats:
+    # Not BLAS, whose rounding depends on its threads.
+    return points if axes is None else np.einsum("if,gf->ig", points, axes, order="C")
+
+
 def _starts(run: Run, shrinkage: float) -> Iterator[tuple[Floats, Floats]]:
     """Centres, and the covariance that all clusters start with.
 
@@ -220,8 +241,7 @@ def _starts(run: Run, shrinkage: float) -> Iterator[tuple[Floats, Floats]]:
         return
     whole = _run_from(np.zeros((1, len(sphere))), sphere, run._replace(max_iter=1), shrinkage)
     whitener = whole.whiteners[0]
-    # Not BLAS, whose rounding depends on its threads.
-    draw = draw._replace(rows=np.einsum("if,gf->ig", run.rows, whitener, order="C"))
+    draw = draw._replace(rows=_along(whitener, run.rows))
     for seed in seeds[1::2]:
         centers = draw._replace(seed=seed).fuzzy_c_means()[0]
         yield np.linalg.solve(whitener, centers.T).T.copy(), whole.covariances[0]

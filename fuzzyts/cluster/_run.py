@@ -33,7 +33,9 @@ class Run(NamedTuple):
     seed: int
     n_threads: int
 
-    def fuzzy_c_means(self, *, warn: bool = False, try_float32: bool = False) -> tuple[Floats, float, int]:
+    def fuzzy_c_means(
+        self, *, warn: bool = False, try_float32: bool = False
+    ) -> tuple[Floats, float, int]:
         """The sorted centres, the objective and the number of iterations."""
         if self.start is None:
             centers, n_init = np.empty((self.n_clusters, self.rows.shape[1])), self.n_init

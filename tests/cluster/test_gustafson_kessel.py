@@ -50,20 +50,25 @@ def test_full_shrinkage_is_fuzzy_c_means_on_standardised_features():
 
 @pytest.mark.parametrize(
     "rows",
-    [
-        np.column_stack([ALONG, ALONG + 9 * SIDE]),
-        np.column_stack([X, np.full(300, 0.1)]),
-        np.column_stack([X, X]),
-        np.column_stack([SIDE, SIDE]),
-    ],
-    ids=["exact lines", "a constant feature", "repeated features", "two points"],
+    [np.column_stack([ALONG, ALONG + 9 * SIDE]), np.column_stack([SIDE, SIDE])],
+    ids=["exact lines", "two points"],
 )
 def test_singular_clusters_are_found_and_stay_finite(rows):
     model = GustafsonKessel().fit(rows)
     assert agreement(model.labels_) == 1
     assert model.n_iter_ < 300
-    assert np.linalg.cond(model.covariances_ / np.outer(*[model._units] * 2)).max() < 5e9
-    assert_allclose(model.predict_proba(rows + 1).sum(axis=1), 1)
+    assert np.isfinite(model.covariances_).all()
+    assert_allclose(model.predict_proba(rows + np.array([1, 2])).sum(axis=1), 1)
+
+
+@pytest.mark.parametrize("mixing", [np.zeros((2, 1)), np.eye(2), [[3], [-1]]], ids=str)
+def test_constant_and_collinear_features_change_nothing(mixing):
+    plain = GustafsonKessel(tol=1e-10).fit(X)
+    widen = np.hstack([np.eye(2), mixing])
+    model = GustafsonKessel(tol=1e-10).fit(X @ widen + 0.1)
+    assert_allclose(model.memberships_, plain.memberships_, atol=1e-4)
+    assert_allclose(model.cluster_centers_, plain.cluster_centers_ @ widen + 0.1, atol=1e-4)
+    assert_allclose(model.covariances_, widen.T @ plain.covariances_ @ widen, atol=1e-3)
 
 
 def test_fewer_rows_than_features_and_identical_rows():
