@@ -13,7 +13,7 @@ from fuzzyts._dates import Frequency, shared_frequency
 from fuzzyts._dates._grid import Flaw, find_steps
 from fuzzyts._dates._zones import to_utc, to_wall
 from fuzzyts._typing import Floats, Ints, Times
-from fuzzyts.models._assembly import Block, explain, open_in_parts
+from fuzzyts.models._assembly import Block, open_in_parts
 
 _GAP_CURE = "pass --missing fill, --missing zero or --missing drop"
 _AS_STEPS = "pass --freq none to take each row as one step"
@@ -166,14 +166,14 @@ class Collection:
             return self._widest_hole(series, flaw.kind == "huge holes")
         if flaw.kind == "not trading":
             return (
-                f"too few of the dates follow {self.frequency}: give each frequency its own file, "
-                f"or {_AS_STEPS}"
+                f"too few of the dates follow {self.frequency}: give series with other open days "
+                f"or another frequency their own file, or {_AS_STEPS}"
             )
         if np.isnan(self._values[self.block.rows(series)]).all():
             return "it has no values"
         if np.isnan(value):
             return f"line {self._lines[flaw.row]} has no value: {_GAP_CURE}"
-        return explain(flaw, self.block, self.frequency, self.missing, "y")
+        return f"line {self._lines[flaw.row]} has too large a value: correct it"
 
     def _widest_hole(self, series: int, too_wide: bool = False) -> str:
         rows = self.block.rows(series)

@@ -27,7 +27,8 @@ def open_weekdays(wall: Times, pairs: Ints, sparse: bool) -> str:
     closed if that explains the dates better than one chance of absence for all days does. In
     `sparse` dates an absent row is a day without sales, so a slow day must not pass for closed.
     """
-    recent = pairs[wall[pairs + 1] > wall[pairs + 1].max() - 365 * DAY]
+    # The year does not end with the very last date, which may be a mistyped one.
+    recent = pairs[wall[pairs + 1] > wall[pairs].max() - 364 * DAY]
     earlier, later = (days(wall[rows]).view(np.int64) + 3 for rows in (recent, recent + 1))
     if (later - earlier).max() <= 1:
         return EVERY_DAY

@@ -30,9 +30,12 @@ class Flaw(NamedTuple):
 
 
 def find_steps(
-    frequency: Frequency, times: Times, offsets: Ints, missing: str
+    frequency: Frequency, times: Times, offsets: Ints, missing: str, *, shared: bool = False
 ) -> tuple[Ints | None, dict[int, Flaw]]:
-    """The steps from each row to the next of its series (None if all are 1), and the flaws."""
+    """The steps from each row to the next of its series (None if all are 1), and the flaws.
+
+    A `shared` frequency may come from other series, whose closed days need not be this one's.
+    """
     flaws: dict[int, Flaw] = {}
     if len(times) == 0:
         return None, flaws
@@ -55,12 +58,14 @@ def find_steps(
         return rows
 
     checks_days = frequency.is_trading and missing != "drop"
-    exceptions = frequency.exceptions(earlier, later) if checks_days else ()
+    exceptions = list(frequency.exceptions(earlier, later)) if checks_days else []
     if any(flagged.any() for flagged in exceptions):
         skips, extras = (count_rows(in_rows(flagged), offsets) for flagged in exceptions)
         n_steps = np.diff(offsets) - 1
         # With zeros, a day without a row is no holiday but a day without sales.
         irregular = _too_many(skips * (missing != "zero"), extras, n_steps)
+        if shared and extras.any() and not frequency.slots:
+            irregular |= _opens_on_closed_days(in_rows(exceptions[1]), offsets, frequency)
         for series in np.flatnonzero(irregular).tolist():
             counts = int(n_steps[series]), int(skips[series]), int(extras[series])
             flaws.setdefault(series, Flaw("not trading", int(offsets[series]), counts))
@@ -141,6 +146,15 @@ def without_nat(times: Times) -> Times:
 def _too_many(skips: Any, extras: Any, n_steps: Any) -> Any:
     """Whether holidays and extra sessions cannot explain them, as in a weekly or 7-day series."""
     return (skips > np.maximum(n_steps / 2, 3)) | (extras > np.maximum(n_steps / 5, 3))
+
+
+def _opens_on_closed_days(extras: Mask, offsets: Ints, frequency: Frequency) -> Mask:
+    """Whether each series had a row on a closed day in nearly every week of its last year."""
+    stops = offsets[1:]
+    starts = np.maximum(offsets[:-1], stops - 52 * frequency.season_length)
+    before = np.append(0, np.cumsum(extras))
+    opens: Mask = before[stops] - before[starts] > np.maximum((stops - starts) / 8, 3)
+    return opens
 
 
 def _explain_order(times: Times, row: int, name: str, zone: str | None) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -67,10 +68,13 @@ class SeriesWarning(UserWarning):
 
 
 def _listing(headline: str, causes: dict[Any, str], attribute: str) -> str:
-    shown = list(causes.items())[:FAILURES_SHOWN]
-    lines = [headline, *(f"  {label!r}: {cause}" for label, cause in shown)]
-    if len(causes) > len(shown):
-        lines.append(f"  and more, which the `{attribute}` attribute of this warning lists")
+    """A line for each cause, with the ids that share it."""
+    labels: dict[str, list[str]] = {}
+    for label, cause in itertools.islice(causes.items(), FAILURES_SHOWN):
+        labels.setdefault(cause, []).append(repr(label))
+    lines = [headline, *(f"  {', '.join(each)}: {cause}" for cause, each in labels.items())]
+    if (n_more := len(causes) - FAILURES_SHOWN) > 0:
+        lines.append(f"  and {n_more:,} more, which the `{attribute}` of this warning list")
     return "\n".join(lines)
 
 

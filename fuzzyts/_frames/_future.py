@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fuzzyts._dates import Frequency
-from fuzzyts._dates._zones import to_wall
+from fuzzyts._frames._causes import time_text
 from fuzzyts._frames._panel import Panel
 from fuzzyts._limits import MAX_MAGNITUDE
 from fuzzyts._typing import Floats, Ints, Times
@@ -59,17 +59,14 @@ def look_up(
         wanted[skipping], first[skipping] = given[consecutive], following[skipping]
         flawed[skipping] = False
 
-    def time_text(series: int, step: int) -> str:
-        time = to_wall(wanted[series, step : step + 1], future.time_type.zone)
-        return str((np.datetime_as_string(time, "auto") if time.dtype.kind == "M" else time)[0])
+    def when(series: int, step: int) -> str:
+        return time_text(wanted[series, step:], future.time_type.zone)
 
     causes = {}
     for series in np.flatnonzero(flawed).tolist():
         counts = after[series] - first[series]
         step = int(np.argmax(counts != 1))
-        causes[series] = (
-            f"future needs one row for {time_text(series, step)}, and has {counts[step]}"
-        )
+        causes[series] = f"future needs one row for {when(series, step)}, and has {counts[step]}"
     X = np.zeros((*wanted.shape, len(names)))
     X[~flawed] = future.regressors(rows[first[~flawed].ravel()]).reshape(-1, *X.shape[1:])
     unusable = ~(np.abs(X) <= MAX_MAGNITUDE)
@@ -77,7 +74,7 @@ def look_up(
         step, column = np.argwhere(unusable[series])[0]
         causes[series] = (
             f"future has {X[series, step, column]} in the column {names[column]!r} for "
-            f"{time_text(series, step)}: give it a value that is known in advance"
+            f"{when(series, step)}: give it a value that is known in advance"
         )
     return Ahead(wanted, X.reshape(-1, len(names)), causes)
 

@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fuzzyts._dates import Frequency
-from fuzzyts._dates._grid import NO_TIME
+from fuzzyts._dates._grid import Flaw
 from fuzzyts._dates._places import calendar_of
 from fuzzyts._frames._batch import Policy
+from fuzzyts._frames._causes import explain_in_frame
 from fuzzyts._frames._columns import take
 from fuzzyts._frames._future import look_up
 from fuzzyts._frames._layout import Layout
@@ -26,6 +27,9 @@ from fuzzyts.evaluate._models import Models, column_names
 from fuzzyts.evaluate._windows import ManyWindows, Schedule
 from fuzzyts.models._assembly import Block, close_gaps_of, open_in_parts, steps_ahead
 from fuzzyts.models._many import ManySeries
+
+# In which pandas' nanoseconds end, and the dates of Python and of databases.
+_LAST_YEARS = (2262, 9999)
 
 
 class Rows(NamedTuple):
@@ -81,14 +85,15 @@ class Job(ABC):
         return without_empty_ends(block) if self.layout.wide and self.missing != "zero" else block
 
     def _open(
-        self, block: Block, frequency: Frequency
+        self, block: Block, frequency: Frequency, zone: str | None
     ) -> Iterator[tuple[int, Block, dict[int, str]]]:
-        name = str(self.layout.target)
-        undated = np.flatnonzero(block.times.view(np.int64)[block.offsets[:-1]] == NO_TIME)
-        for first, part, causes in open_in_parts(block, frequency, self.missing, name):
-            for series in set((undated - first).tolist()).intersection(causes):
-                causes[series] = f"{self.layout.time} is missing in a row: drop or date it"
-            yield first, part, causes
+        def wording(flaw: Flaw) -> str:
+            return explain_in_frame(flaw, block, frequency, self.layout, zone)
+
+        return open_in_parts(block, frequency, self.missing, wording=wording)
+
+    def _with_names(self, series: ManySeries) -> ManySeries:
+        return series._replace(regressor_names=tuple(map(str, self.layout.regressors)) or None)
 
 
 def require_same_kind_of_time(past: TimeType, future: TimeType, layout: Layout) -> None:
@@ -107,6 +112,19 @@ def _require_size(n_values: int) -> None:
         )
 
 
+def _without_placeholders(last: Times, failed: list[int]) -> Times:
+    """A failed series may end on a date that stands for "never", and that no date can follow.
+
+    Its rows of NaN are then dated from 1970.
+    """
+    if last.dtype.kind != "M":
+        return last
+    last = last.copy()
+    years = last[failed].astype("M8[Y]").view(np.int64) + 1970
+    last[np.array(failed)[np.isin(years, _LAST_YEARS)]] = 0
+    return last
+
+
 @dataclass(frozen=True)
 class ForecastJob(Job):
     h: int
@@ -123,12 +141,14 @@ class ForecastJob(Job):
         def forecast_block(series: range) -> None:
             block = self._cut(panel, series)
             last = block.times[block.offsets[1:] - 1]
-            for first, part, causes in self._open(block, frequency):
+            for first, part, causes in self._open(block, frequency, zone):
                 own = slice(first, first + len(part.offsets) - 1)
                 forecast_part(series[own], part, last[own], causes)
 
         def forecast_part(series: range, block: Block, last: Times, causes: dict[int, str]) -> None:
             place, X_ahead = slice(series.start, series.stop), None
+            if causes:
+                last = _without_placeholders(last, list(causes))
             ahead, calendar_ahead = steps_ahead(last, frequency, zone, h)
             if future is not None:
                 names, labels = self.layout.regressors, panel.ids.labels[place]
@@ -148,7 +168,8 @@ class ForecastJob(Job):
                 table[:, place] = np.nan
                 owners = np.delete(owners, list(causes))
                 many = select(many, owners - series.start)
-            table[:, owners if causes else place] = np.concatenate(runner.forecast(many, owners))
+            tables = runner.forecast(self._with_names(many), owners)
+            table[:, owners if causes else place] = np.concatenate(tables)
 
         runner.map_rows(forecast_block, panel.groups.lengths + h)
         values = [column.ravel() for column in table]
@@ -176,7 +197,7 @@ class BacktestJob(Job):
         zone, h, lengths = panel.time_type.zone, self.schedule.h, panel.groups.lengths
 
         def backtest_block(series: range) -> list[Rows]:
-            parts = self._open(self._cut(panel, series), frequency)
+            parts = self._open(self._cut(panel, series), frequency, zone)
             return [backtest_part(series[first], part, causes) for first, part, causes in parts]
 
         def backtest_part(first: int, opened: Block, causes: dict[int, str]) -> Rows:
@@ -189,7 +210,8 @@ class BacktestJob(Job):
                 season=frequency.season_length,
             )
             runner.fail({first + i: cause for i, cause in (windows.causes | causes).items()})
-            tables = runner.forecast(windows.series, first + windows.owners, windows.fits)
+            many = self._with_names(windows.series)
+            tables = runner.forecast(many, first + windows.owners, windows.fits)
             kept = ~np.logical_and.reduce([np.isnan(table[0, :, 0]) for table in tables])
             naive = [windows.naive_forecasts()] if self._shows_naive else []
             values = [windows.actuals(), *np.concatenate(tables), *naive]

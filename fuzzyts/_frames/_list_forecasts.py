@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import collections
-from collections.abc import Sequence
-from itertools import compress, repeat
+from collections.abc import Iterator, Sequence
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -62,16 +62,20 @@ def forecast_list(
         bare = [i for i in block if given.regressors[i] is None and future[i] is None]
         done = _forecast_arrays(given.data, bare, h, undated_season, runner)
         alike = collections.defaultdict(list)
-        for item in filter(None, (runner.attempt(read, i) for i in block if i not in done)):
+        item: _Item | None = None
+        for i in (i for i in block if i not in done):
+            is_bare = given.regressors[i] is None and future[i] is None
+            item = (is_bare and _with_same_dates(item, i, given.data)) or runner.attempt(read, i)
+            if item is None:
+                continue
             timeline, X = item.past.timeline, item.past.X
             dates = timeline and (timeline.frequency, timeline.zone, timeline.dtype)
-            alike[dates, None if X is None else X.shape[1]].append(item)
-        for items in alike.values():
-            many = _stack(items, h, given.missing, undated_season)
+            names = None if X is None else _inputs.column_names(given.regressors[i])
+            alike[dates, None if X is None else X.shape[1], names].append(item)
+        for (*_, names), items in alike.items():
+            many = _stack(items, h, given.missing, undated_season)._replace(regressor_names=names)
             positions, timelines = [i.position for i in items], [i.past.timeline for i in items]
-            done |= _forecast(
-                many, positions, list(map(_index, items, repeat(h))), timelines, runner
-            )
+            done |= _forecast(many, positions, list(_indexes(items, h)), timelines, runner)
         return [done.get(i) or _blanks(h, runner) for i in block]
 
     return [each for block in runner.map_rows(forecast_block, sizes + h) for each in block]
@@ -99,6 +103,22 @@ def _is_plain(series: Any) -> bool:
     return is_vector and series.dtype.kind in "fiu" and len(series) > 0
 
 
+def _with_same_dates(before: _Item | None, i: int, data: Sequence[Any]) -> _Item | None:
+    """Series i, if it has no gaps and the index of the one before, which need not be read again."""
+    if before is None or before.past.timeline is None or before.past.X is not None:
+        return None
+    series, other = data[i], data[before.position]
+    if type(series) is not type(other) or not series.index.identical(other.index):
+        return None
+    values = series.to_numpy()
+    if before.past.given is not None or np.isnan(before.past.y).any() or not _is_plain(values):
+        return None
+    y = values.astype(np.float64)
+    if not (np.abs(y) <= MAX_MAGNITUDE).all():
+        return None
+    return before._replace(position=i, past=before.past._replace(y=y))
+
+
 def _stack(items: list[_Item], h: int, missing: str, undated_season: int) -> ManySeries:
     """Series with the same kind of dates and as many regressors, in flat arrays."""
     _, pasts, X_ahead, times_ahead = zip(*items, strict=True)
@@ -123,10 +143,15 @@ def _joined(tables: Sequence[Any]) -> Floats | None:
     return None if tables[0] is None else np.concatenate(tables)
 
 
-def _index(item: _Item, h: int) -> Any:
-    if item.past.timeline is None or item.times_ahead is None:
-        return len(item.past.y) + np.arange(h)
-    return item.past.timeline.to_index(item.times_ahead)
+def _indexes(items: list[_Item], h: int) -> Iterator[Any]:
+    times, index = None, None
+    for item in items:
+        if item.past.timeline is None or item.times_ahead is None:
+            yield len(item.past.y) + np.arange(h)
+            continue
+        if index is None or item.times_ahead is not times:
+            times, index = item.times_ahead, item.past.timeline.to_index(item.times_ahead)
+        yield index.copy()
 
 
 def _forecast(

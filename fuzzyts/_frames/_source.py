@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import collections
+import os
+from collections.abc import Mapping
 from typing import Any
 
 import narwhals.stable.v2 as nw
@@ -27,9 +29,19 @@ def open_source(data: Any, argument: str) -> Source:
     kinds, got = "pandas, polars, Arrow, DuckDB or Dask frame is needed", type(data).__name__
     if argument == "future":
         raise TypeError(f"as future, a {kinds} (Dask only if data is), got {got}")
-    raise TypeError(
-        f"a {kinds}, or a list of series, got {got}: convert it, or wrap one series as [y]"
-    )
+    raise TypeError(f"a {kinds}, or a list of series, got {got}: {_way_to_a_frame(data)}")
+
+
+def _way_to_a_frame(data: Any) -> str:
+    if isinstance(data, str | os.PathLike):
+        return "read the file first, as with pandas.read_csv"
+    if isinstance(data, Mapping):
+        return "pass pandas.DataFrame(data), or list(data.values())"
+    if isinstance(data, np.ndarray) and data.ndim == 2:
+        return "pass list(data) if each row is a series, or list(data.T) if each column is"
+    if hasattr(data, "to_frame") and hasattr(data, "reset_index"):
+        return "pass data.reset_index() if its index holds ids and times, or wrap one series as [y]"
+    return "convert it, or wrap one series as [y]"
 
 
 def _require_distinct_names(data: Any, argument: str) -> None:

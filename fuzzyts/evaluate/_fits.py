@@ -89,6 +89,7 @@ def _fit_and_forecast(
     y, X, calendar = _rows(series, series.starts[run.start], stops[0])
     missing = "raise" if series.calendar.observed is None else "fill"
     fitted = clone(model)._fit_values(y, X, missing, series.season_length, calendar)
+    fitted._regressor_names = series.regressor_names
     if h == 1 and len(run) > 1 and not levels:
         forecasts = fitted._one_step_values(*_rows(series, stops[0], stops[-1] + 1))
         outcome.table[0, run.start : run.stop, 0] = forecasts[stops - stops[0]]

@@ -7,7 +7,6 @@ is done on flat arrays, for many series at once, and series that are sound are n
 
 from __future__ import annotations
 
-import functools
 import itertools
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -60,19 +59,15 @@ def open_in_parts(
     block: Block,
     frequency: Frequency,
     missing: str,
-    name: str = "y",
-    wording: Callable[[Flaw], str] | None = None,
+    wording: Callable[[Flaw], str],
 ) -> Iterator[tuple[int, Block, dict[int, str]]]:
     """The series with a row of NaN for each absent date, unless those are to be dropped.
 
     They come in parts, to bound the memory: each part's first series, the part, and the causes. A
-    bad series loses its rows, and gets a cause under its number within the part. `wording` may put
+    bad series loses its rows, and gets a cause under its number within the part. `wording` puts
     the causes in the caller's terms.
     """
     steps, flaws = _inspect(block, frequency, missing)
-    wording = wording or functools.partial(
-        explain, block=block, frequency=frequency, missing=missing, name=name
-    )
     cuts = [0, len(block.offsets) - 1]
     if steps is not None and steps.sum() > len(steps) + ADDED_ROWS:
         added = np.append(0, np.cumsum(np.maximum(steps - 1, 0)))[block.offsets[:-1]]
@@ -141,22 +136,11 @@ def check_regressors_present(y: Floats, X: Floats, name: str) -> None:
         )
 
 
-def explain(flaw: Flaw, block: Block, frequency: Frequency, missing: str, name: str) -> str:
-    """The cause and the cure."""
-    if flaw.kind == "values":
-        series = int(np.searchsorted(block.offsets, flaw.row, "right")) - 1
-        try:
-            check_values(*block.part(series, series + 1)[:2], missing, name)
-        except ValueError as error:
-            return str(error)
-    return explain_dates(flaw, frequency, block.times, name)
-
-
 def _inspect(
     block: Block, frequency: Frequency, missing: str
 ) -> tuple[Ints | None, dict[int, Flaw]]:
     """How many rows each row becomes (None if all stay one), and each bad series' flaw."""
-    steps, flaws = find_steps(frequency, block.times, block.offsets, missing)
+    steps, flaws = find_steps(frequency, block.times, block.offsets, missing, shared=True)
     if missing == "drop":
         steps = None
     for series, row in _unusable_values(block, missing):

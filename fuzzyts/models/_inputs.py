@@ -46,6 +46,10 @@ class Observations(NamedTuple):
         return values if self.given is None else values[self.given]
 
 
+class _FrameError(TypeError, ValueError):
+    """Programs may catch either, since a frame has both a wrong type and a wrong shape."""
+
+
 class _WithFrequency(NamedTuple):
     y: Any
     freq: Any
@@ -60,6 +64,12 @@ def read_series(y: Any, X: Any, missing: str, freq: Any = None) -> Observations:
     """A series from its start."""
     if type(y) is _WithFrequency:
         y, freq = y
+    if getattr(y, "shape", ())[1:] > (1,) and hasattr(y, "columns"):
+        raise _FrameError(
+            f"y must be one series, but is a frame of {y.shape[1]} columns: pass one column with "
+            'its dates as the index, such as data.set_index("ds")["y"], or use fuzzyts.forecast '
+            "for a frame of many series"
+        )
     dates = read_dates(y, "y")
     if dates is None or (timeline := start_timeline(dates, missing, freq)) is None:
         return Observations(*_read_values(y, X, "y", missing))

@@ -13,7 +13,8 @@ class ManySeries(NamedTuple):
 
     Series may share rows, as the windows of a backtest do. Their values are finite, with the gaps
     closed. The `h` steps after series i are the rows i * h to (i + 1) * h of `X_ahead` and
-    `calendar_ahead`. `season_length` is the one that the dates imply.
+    `calendar_ahead`. `season_length` is the one that the dates imply. `regressor_names` are for
+    messages.
     """
 
     y: Floats
@@ -25,6 +26,7 @@ class ManySeries(NamedTuple):
     X_ahead: Floats | None
     calendar_ahead: Calendar
     season_length: int
+    regressor_names: tuple[str, ...] | None = None
 
 
 class ManyForecasts(NamedTuple):

@@ -12,8 +12,12 @@ from fuzzyts.models._assembly import Block, close_gaps_of, open_in_parts, steps_
 DAILY = Frequency("day")
 
 
+def kind_of(flaw):
+    return flaw.kind
+
+
 def open_gaps(block, frequency, missing):
-    [(_, opened, causes)] = open_in_parts(block, frequency, missing)
+    [(_, opened, causes)] = open_in_parts(block, frequency, missing, kind_of)
     return opened, causes
 
 
@@ -76,20 +80,18 @@ def test_sound_series_are_not_copied():
 @pytest.mark.parametrize(
     ("bad", "missing", "cause"),
     [
-        (sound().iloc[[0, 1, 1]], "fill", "repeats the date 2024-01-02"),
-        (sound().iloc[[0, 1, 4]], "raise", "skip 2 between 2024-01-02 and 2024-01-05"),
-        (sound(2).set_axis(pd.DatetimeIndex([None, "2024"])), "drop", "date of y is missing"),
-        (sound(2).assign(y=[1, np.nan]), "raise", "missing value (NaN) at position 1"),
-        (sound(2).assign(y=[1, np.inf]), "zero", "infinite value at position 1"),
-        (sound(2).assign(x=[np.nan, 1]), "fill", "X has a missing value (NaN) in row 0"),
-        (sound(2).assign(y=np.nan), "fill", "every value of y is missing"),
+        (sound().iloc[[0, 1, 1]], "fill", "misfit"),
+        (sound().iloc[[0, 1, 4]], "raise", "hole"),
+        (sound(2).set_axis(pd.DatetimeIndex([None, "2024"])), "drop", "no date"),
+        (sound(2).assign(y=[1, np.nan]), "raise", "values"),
+        (sound(2).assign(y=[1, np.inf]), "zero", "values"),
+        (sound(2).assign(x=[np.nan, 1]), "fill", "values"),
+        (sound(2).assign(y=np.nan), "fill", "values"),
     ],
 )
 def test_a_bad_series_loses_its_rows_and_gets_a_cause(bad, missing, cause):
     opened, causes = open_gaps(join([sound(), bad, sound(3), bad]), DAILY, missing)
-    assert list(causes) == [1, 3]
-    assert cause in causes[1]
-    assert causes[1] == causes[3]
+    assert causes == {1: cause, 3: cause}
     assert opened.offsets.tolist() == [0, 6, 6, 9, 9]
     assert_array_equal(opened.times, join([sound(), sound(3)]).times)
 
@@ -97,7 +99,7 @@ def test_a_bad_series_loses_its_rows_and_gets_a_cause(bad, missing, cause):
 def test_sparse_series_are_opened_a_few_at_a_time(monkeypatch):
     monkeypatch.setattr(_assembly, "ADDED_ROWS", 100)
     block = join([sound(52).iloc[[0, -1]]] * 5 + [sound().iloc[[0, 0]]])
-    parts = list(open_in_parts(block, DAILY, "zero"))
+    parts = list(open_in_parts(block, DAILY, "zero", kind_of))
     assert [(first, len(part.y), list(causes)) for first, part, causes in parts] == [
         (0, 104, []),
         (2, 104, []),

@@ -153,7 +153,7 @@ def test_bad_series_are_reported_by_id_and_the_rest_go_on(kind):
     answer, warning = failures_of(kind(long_frame(series)), 1, Mean(needs=2))
     assert {row[0]: row[2] for row in rows_of(answer)} == dict.fromkeys(series) | {"good": 3}
     causes = {
-        "gap": "missing value (NaN) at position 1",
+        "gap": "missing value (NaN) at 2020-02-01",
         "hole": "skip 1 between 2020-01-01 and 2020-03-01",
         "infinite": "infinite value",
         "never dated": "ds is missing",
@@ -164,7 +164,8 @@ def test_bad_series_are_reported_by_id_and_the_rest_go_on(kind):
     assert list(warning.failures) == list(causes)
     for label, cause in causes.items():
         assert cause in warning.failures[label]
-        assert f"{label!r}: {warning.failures[label]}" in str(warning)
+        [line] = [line for line in str(warning).splitlines() if repr(label) in line]
+        assert line.endswith(f"': {warning.failures[label]}")
 
 
 @every_kind
@@ -187,7 +188,9 @@ def test_one_series_with_erratic_dates_does_not_hide_the_frequency():
 def test_a_long_list_of_failures_is_cut_short_in_the_text_only():
     _, warning = failures_of([[np.nan]] * 50, 1, ft.Naive())
     assert list(warning.failures) == list(range(50))
-    assert len(str(warning).splitlines()) == 22
+    _, shown, rest = str(warning).splitlines()
+    assert shown == f"  {', '.join(map(str, range(20)))}: {warning.failures[0]}"
+    assert "30 more" in rest
 
 
 def test_on_error_raise_names_the_first_bad_series():
