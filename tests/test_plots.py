@@ -137,6 +137,12 @@ def test_longer_windows_each_start_at_their_cutoff(ax):
     assert_array_equal(drawn["cutoff"].get_xdata(), [304, 306])
 
 
+def test_each_window_has_its_band(ax):
+    result = ft.backtest(ft.Naive(), Y, 2, n_windows=2, level=80)
+    _, second = (path.vertices for path in labelled(result.plot(ax))["80%"].get_paths())
+    assert set(second[second[:, 0] == 308, 1]) == {result.lower[80][1, 1], result.upper[80][1, 1]}
+
+
 def test_interval_sets_peak_at_their_midpoints(ax):
     ft.Chen(ft.Intervals(13000, 1000)).fit(ENROLLMENTS).plot_sets(ax)
     assert texts(ax.texts) == [f"A{k}" for k in range(1, 8)]

@@ -25,7 +25,9 @@ def axes_or_new(ax: Axes | None) -> Axes:
 
 def add_legend(ax: Axes) -> None:
     n_entries = len(ax.get_legend_handles_labels()[1])
-    ax.legend(loc="best", frameon=False, ncols=min(n_entries, 5), fontsize="small")
+    ax.legend(
+        loc="best", edgecolor="none", framealpha=0.7, ncols=min(n_entries, 5), fontsize="small"
+    )
 
 
 def whole_ticks(ax: Axes) -> None:

@@ -44,11 +44,8 @@ def plot_forecast(
     marker = "." if len(mean) <= FEW_VALUES else ""
     ahead = slice(len(last), None)
     [line] = ax.plot(times, np.r_[last, mean], marker=marker, markevery=ahead, label="forecast")
-    color = line.get_color()
-    for rank, level in enumerate(sorted(lower)):
-        low, high = np.r_[last, lower[level]], np.r_[last, upper[level]]
-        opacity = 0.28 / (1 + rank)
-        ax.fill_between(times, low, high, color=color, alpha=opacity, lw=0, label=f"{level:g}%")
+    bands = {level: (np.r_[last, lower[level]], np.r_[last, upper[level]]) for level in lower}
+    _draw_bands(ax, times, bands, line.get_color())
     return _finish(ax)
 
 
@@ -59,32 +56,38 @@ def plot_backtest(
     positions: Ints,
     forecasts: Floats,
     naive_forecasts: Floats,
+    lower: Mapping[float, Floats],
+    upper: Mapping[float, Floats],
     ax: Axes | None = None,
 ) -> Axes:
-    """The series, with each window's forecasts. The last three arrays are windows by steps."""
+    """The series, with each window's forecasts. The arrays after `y` are windows by steps."""
     ax = axes_or_new(ax)
     times = place_times(ax, [index], y)
     first, last = int(positions.min()), int(positions.max())
     shown = slice(max(0, first - max(20, (last - first) // 2)), last + 1)
     ax.plot(times[shown], y[shown], color=NEUTRAL, linewidth=1.2, label="actual")
 
-    n_windows, h = positions.shape
+    (n_windows, h), cutoffs = positions.shape, positions[:, 0] - 1
+    # One line for all windows: each starts at its cutoff, and a NaN lifts the pen after it.
+    x = times[(positions if h == 1 else np.c_[cutoffs, positions, positions[:, -1]]).ravel()]
+
+    def joined(values: Floats) -> Floats:
+        return (values if h == 1 else np.c_[y[cutoffs], values, np.full(n_windows, np.nan)]).ravel()
+
     marker = "o" if h == 1 and n_windows <= 4 * FEW_VALUES else ""
-    lines = []
-    for values, style, label in (
-        (forecasts, f"-{marker}", "forecast"),
-        (naive_forecasts, ":", "naive"),
-    ):
-        steps = positions
-        if h > 1:
-            # One line for all windows: each starts at its cutoff, and a NaN lifts the pen after it.
-            steps = np.c_[positions[:, 0] - 1, positions, positions[:, -1]]
-            values = np.c_[y[steps[:, 0]], values, np.full(n_windows, np.nan)]
-        lines += ax.plot(times[steps.ravel()], values.ravel(), style, lw=1.4, ms=3, label=label)
+    [line] = ax.plot(x, joined(forecasts), f"-{marker}", lw=1.4, ms=3, label="forecast")
+    ax.plot(x, joined(naive_forecasts), ":", lw=1.4, label="naive")
     if h > 1:
-        cutoffs, color = positions[:, 0] - 1, lines[0].get_color()
-        ax.plot(times[cutoffs], y[cutoffs], "o", color=color, markersize=3.5, label="cutoff")
+        ax.plot(times[cutoffs], y[cutoffs], "o", color=line.get_color(), ms=3.5, label="cutoff")
+    bands = {level: (joined(lower[level]), joined(upper[level])) for level in lower}
+    _draw_bands(ax, x, bands, line.get_color())
     return _finish(ax)
+
+
+def _draw_bands(ax: Axes, x: Any, bands: Mapping[float, tuple[Floats, Floats]], color: Any) -> None:
+    for rank, level in enumerate(sorted(bands)):
+        opacity = 0.28 / (1 + rank)
+        ax.fill_between(x, *bands[level], color=color, alpha=opacity, lw=0, label=f"{level:g}%")
 
 
 def _finish(ax: Axes) -> Axes:

@@ -189,8 +189,8 @@ class AutoFuzzy(AnalyticForecaster):
                 done.view(np.uint8),
                 strays,
             )
-        warned = np.flatnonzero(strays >= 0).tolist()
-        return ManyForecasts(table, done, {i: _stray_warning(strays[i], None) for i in warned})
+        warned, names = np.flatnonzero(strays >= 0).tolist(), series.regressor_names
+        return ManyForecasts(table, done, {i: _stray_warning(strays[i], names) for i in warned})
 
     @property
     def season_length_(self) -> int:

@@ -109,7 +109,7 @@ class Backtest:
         )
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the series with each window's forecasts, and the naive ones.
+        """Draw the series with each window's forecasts, their intervals, and the naive ones.
 
         Parameters
         ----------
@@ -134,6 +134,8 @@ class Backtest:
             positions=self._positions,
             forecasts=self.forecasts,
             naive_forecasts=self.naive_forecasts,
+            lower=self.lower,
+            upper=self.upper,
             ax=ax,
         )
 
