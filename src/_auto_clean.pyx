@@ -11,9 +11,9 @@ from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memset
 
 from auto_types cimport (
-    DOUBT, LAST, LEVEL, LOWEST, N_ACCEPTED, N_LAUNCHED, N_TALLIES, NEW_LEVEL, OLD_LEVEL, OPEN_SHIFT,
-    POSITION, RECORD, SHIFT, SHIFT_AGE, SHIFT_DOUBT, SMOOTH_LEVEL, SUSPECT, Constants, Preparation,
-    Prepared, Season, Traits,
+    BASELINE, DOUBT, HEDGE, LAST, LEVEL, LOWEST, N_ACCEPTED, N_LAUNCHED, N_TALLIES, NEW_LEVEL,
+    OLD_LEVEL, OPEN_SHIFT, POSITION, RECORD, SHIFT, SHIFT_AGE, SHIFT_DOUBT, SMOOTH_LEVEL, SUSPECT,
+    Constants, Preparation, Prepared, Season, Traits,
 )
 from fuzzyts._kernels._auto_calendar cimport calendar_effect, week_of_year
 from fuzzyts._kernels._auto_regressors cimport is_switched_off, regressors_effect
@@ -129,11 +129,15 @@ cdef void place_rows(
 
 cdef void shift_level(const Constants* constants, double* tallies, double level) noexcept nogil:
     cdef double jump = level - tallies[SMOOTH_LEVEL]
+    # A dip or a peak just before is no part of the shift.
+    if fabs(level - tallies[BASELINE]) < fabs(jump):
+        jump = level - tallies[BASELINE]
     # Shifts in quick succession, such as up to a peak and back, count as one.
     if tallies[OPEN_SHIFT] == 0 or tallies[SHIFT_AGE] > constants.shift_rows:
-        tallies[OLD_LEVEL], tallies[OPEN_SHIFT] = tallies[SMOOTH_LEVEL], 0.0
+        tallies[OLD_LEVEL], tallies[OPEN_SHIFT] = level - jump, 0.0
     tallies[SHIFT] += jump
-    tallies[SHIFT_AGE], tallies[SMOOTH_LEVEL], tallies[NEW_LEVEL] = 0.0, level, level
+    tallies[SMOOTH_LEVEL] = tallies[BASELINE] = tallies[NEW_LEVEL] = level
+    tallies[SHIFT_AGE] = 0.0
     if tallies[N_ACCEPTED] >= FEWEST_FOR_A_LEVEL:
         tallies[OPEN_SHIFT] += jump
         tallies[SHIFT_DOUBT] = -constants.doubt_share * tallies[OPEN_SHIFT]
@@ -149,26 +153,33 @@ cdef int judge(const Preparation* preparation, double* tallies, double z) noexce
     cdef double step = fabs(z - tallies[LEVEL] - drift)
     cdef int verdict = SHIFTED
     tallies[SMOOTH_LEVEL] += drift
-    tallies[SUSPECT], tallies[DOUBT] = NAN, 0.0
+    tallies[BASELINE] += drift
+    cdef bint is_back = fabs(z - tallies[BASELINE]) < 0.5 * limit
+    tallies[SUSPECT], tallies[DOUBT], tallies[HEDGE] = NAN, 0.0, 0.0
     tallies[SHIFT_DOUBT] *= constants.doubt_fading
     tallies[SHIFT_AGE] += 1
-    if fabs(z - suspect) < step and step > 0.5 * limit:
+    if fabs(z - suspect) < step and step > 0.5 * limit and not is_back:
         shift_level(constants, tallies, 0.5 * (z + suspect + drift) if (
             fabs(z - suspect) < limit
         ) else z)
-    elif not step > limit:
+    elif not step > limit or is_back:
         verdict = ACCEPTED
         if isnan(step):
-            tallies[SMOOTH_LEVEL], step = z, 0.0
+            tallies[SMOOTH_LEVEL], tallies[BASELINE], step = z, z, 0.0
+        tallies[BASELINE] += (z - tallies[BASELINE]) * max(
+            constants.baseline_smoothing, 1 / (tallies[N_ACCEPTED] + 1)
+        )
         tallies[SMOOTH_LEVEL] += constants.level_smoothing * (z - tallies[SMOOTH_LEVEL])
         tallies[RECORD] = max(constants.record_fading * tallies[RECORD], step)
-    elif preparation.traits.running_total and z > tallies[LEVEL] or (
+    elif preparation.traits.accumulates and z > tallies[LEVEL] or (
         tallies[OPEN_SHIFT] != 0 and tallies[SHIFT_AGE] <= BRIEF_SHIFT_ROWS
         and fabs(z - tallies[OLD_LEVEL]) <= limit
     ):
         shift_level(constants, tallies, z)
     else:
         tallies[SUSPECT], tallies[DOUBT] = z, z - tallies[LEVEL]
+        # A value just past the limit is nearly as likely to be real, and counts in part.
+        tallies[HEDGE] = constants.hedge_share * tallies[DOUBT] * (limit / step) ** 4
         tallies[LEVEL] += drift
         if tallies[N_ACCEPTED] >= FEWEST_FOR_A_LEVEL:
             tallies[RECORD] = RECORD_GROWTH * limit / constants.record_multiple
@@ -212,7 +223,7 @@ cdef (Py_ssize_t, Py_ssize_t) prepare_rows(
         vstore(working + t, vlog2(vload(values + t)) * splat(LOG_2))
 
     for t in range(n):
-        shift = prepared.shifts[t] = tallies[SHIFT]
+        shift, prepared.shifts[t] = tallies[SHIFT], tallies[SHIFT] + tallies[HEDGE]
         verdict = judge(preparation, tallies, working[t] - season[t]) if counts[t] else REJECTED
         prepared.rescales[t] = undo_faded_shift(tallies) if verdict == ACCEPTED else 0.0
         if verdict == REJECTED:

@@ -6,9 +6,8 @@ state   the tallies of auto_types.pxd, and then each member's state
 from libc.math cimport INFINITY, NAN, exp, fabs, isnan, log
 
 from auto_types cimport (
-    LAST, LOWEST, N_FALLS, N_RECENT, N_SEEN, N_TALLIES, N_ZEROS, POSITION,
-    RECENT_ERRORS, RECENT_LEVELS, SHIFT, Ensemble, Fitted, Prepared, Traits, clip,
-    restored,
+    HEDGE, LAST, LOWEST, N_FALLS, N_RECENT, N_SEEN, N_TALLIES, N_ZEROS, POSITION, RECENT_ERRORS,
+    RECENT_LEVELS, SHIFT, Ensemble, Fitted, Prepared, Traits, clip, restored,
 )
 from fuzzyts._kernels._auto_clean cimport (
     count_unlaunched, place_rows, prepare_rows, start_tallies, take_prepared,
@@ -211,7 +210,8 @@ cdef int extend_ensemble(
     cdef void* mark = workspace.mark()
     cdef double** outputs = take_outputs(ensemble, h, workspace)
     cdef double* weights = workspace.take(ensemble.n_outputs)
-    cdef double shift = exp(state[SHIFT]) if traits.relative else state[SHIFT]
+    cdef double shift = state[SHIFT] + state[HEDGE]
+    shift = exp(shift) if traits.relative else shift
     cdef const double* own = state + N_TALLIES
     cdef const Fitted* fitted
     for i in range(ensemble.n_members):
@@ -223,7 +223,7 @@ cdef int extend_ensemble(
             weights_at(ensemble, t + 1, weights)
         mean[t] = mix(
             ensemble, state, ahead, t, shift, outputs, weights,
-            NULL if disagreement == NULL else disagreement + t,
+            disagreement + t if disagreement != NULL else NULL,
         )
         if t and is_running_total(traits, state):
             mean[t] = max(mean[t], mean[t - 1])

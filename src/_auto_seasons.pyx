@@ -7,7 +7,7 @@ from libc.string cimport memcpy, memset
 from auto_types cimport MAX_SEASONS, Preparation, Prepared, Settings, Traits, learning_window
 from fuzzyts._kernels._auto_calendar cimport week_of_year
 from fuzzyts._kernels._runtime cimport Workspace
-from fuzzyts._kernels._season cimport discounted_effects, evident_cycle
+from fuzzyts._kernels._season cimport discounted_effects, evident_cycle, nearest_cycle
 from order_statistics cimport kth_smallest
 from rows cimport Rows
 
@@ -30,6 +30,10 @@ cdef Py_ssize_t week_around(Py_ssize_t m, const Rows* rows) noexcept nogil:
     return 7 * m if m * rows.step_seconds == 86400 and 1 < m <= 288 else 0
 
 
+cdef inline bint has_every_slot(const Rows* rows) noexcept nogil:
+    return rows.slots == NULL or rows.slots[rows.n - 1] - rows.slots[0] <= rows.n + 1
+
+
 cdef int choose_seasons(Settings* settings, const Rows* rows, Workspace workspace) except -1 nogil:
     cdef Py_ssize_t* seasons = settings.seasons
     cdef Py_ssize_t n = rows.n, count = 1, window = min(n, learning_window(1)), k
@@ -37,6 +41,8 @@ cdef int choose_seasons(Settings* settings, const Rows* rows, Workspace workspac
         seasons[0] = evident_cycle(rows.y + n - window, window, workspace)
     elif seasons[0] >= n:
         seasons[0] = 1
+    elif settings.add_outer_season and has_every_slot(rows):
+        seasons[0] = nearest_cycle(rows.y, n, seasons[0])
     for k in range(1, settings.n_seasons):
         # The year of a daily series is no whole number of days, and has a model of its own.
         if 2 * seasons[k] <= n and not (seasons[0] == 7 and 364 <= seasons[k] <= 366):
@@ -90,7 +96,7 @@ cdef void add_up_lonely_steps(
     for t in range(n):
         steps[t], last = z[t] - last, last if isnan(z[t]) else z[t]
     for t in range(n):
-        is_alone, usual = fabs(steps[t]) > limit, 0.0
+        is_alone, usual = fabs(steps[t]) > limit and (t > m or t + m < n), 0.0
         for side in range(2 if is_alone else 0):
             side = t + m if side else t - m
             for other in range(max(side - slack, 0), min(side + slack + 1, n)):

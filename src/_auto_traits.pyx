@@ -16,6 +16,8 @@ cdef enum:
     # Sparse demand is judged on this many of the latest rows.
     SPARSE_ROWS = 200
     ROWS_PER_STOCK_OUT = 25
+    ROWS_PER_ACCIDENT = 100
+    RISES_PER_FALL = 20
     N_BLOCKS = 6
     MOMENTUM_ROWS = 20
 
@@ -57,7 +59,8 @@ cdef void judge_zeros(
             last_sale, n_sales = y, n_sales + 1
         last = y
     traits.running_total = n_falls == 0 and n_rises > 2 and count >= SHORTEST_TOTAL
-    if not traits.non_negative or traits.running_total or n_sales == 0:
+    traits.accumulates = traits.running_total or RISES_PER_FALL * n_falls < n_rises and n_falls > 0
+    if not traits.non_negative or traits.accumulates or n_sales == 0:
         return
     # Zeros are accidents if they come in few runs, and from well above the usual steps.
     traits.stock_outs = n_runs == 0 or (
@@ -90,14 +93,15 @@ cdef int learn_step_limit(
     cdef void* mark = workspace.mark()
     cdef double* steps = workspace.take(2, n)
     cdef double* in_order = steps + n
+    cdef bint often_still = traits.sparse or traits.accumulates
     cdef double last = NAN, usual
     cdef Py_ssize_t count = 0, t
     for t in range(n):
         if not isnan(z[t]):
             steps[count], last = z[t] - last, z[t]
-            count += not isnan(steps[count]) and (steps[count] != 0 or not traits.sparse)
+            count += not isnan(steps[count]) and (steps[count] != 0 or not often_still)
     traits.usual_step, traits.step_limit = 0.0, INFINITY
-    if count >= (8 if traits.sparse else 3):
+    if count >= (8 if often_still else 3):
         memcpy(in_order, steps, count * sizeof(double))
         usual = kth_smallest(steps, count, count // 2)
         usual = 0.5 * (usual + kth_smallest(steps, count, (count - 1) // 2))
@@ -109,6 +113,11 @@ cdef int learn_step_limit(
         usual *= settings.tuning.step_multiple * (1 + settings.tuning.step_small_sample / count)
         # Where steps run on, as in a cycle or an epidemic, a steep one is no accident.
         usual /= 1 - clip(momentum(in_order, count, traits.usual_step), 0.0, 0.75)
+        if count >= ROWS_PER_ACCIDENT:
+            # Nor is a step of a size that keeps coming.
+            usual = max(usual, settings.tuning.trial[6] * kth_smallest(
+                steps, count, count - 5 - <Py_ssize_t>(count / settings.tuning.trial[7])
+            ))
         traits.step_limit = max(usual, settings.tuning.least_step / count * traits.relative, 1e-9)
     workspace.release(mark)
     return 0

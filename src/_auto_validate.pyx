@@ -39,7 +39,7 @@ cdef Py_ssize_t count_held_out(
     )
     if n < SHORTEST_VALIDATED or n - count < 2 * longest or preparation.traits.sparse:
         return 0
-    return 0 if preparation.traits.running_total else count
+    return 0 if preparation.traits.accumulates else count
 
 
 cdef bint add_row(

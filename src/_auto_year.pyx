@@ -58,7 +58,7 @@ cdef bint fit_harmonics(
     cdef double[N_HARMONICS + 1] real, imaginary, ratios
     cdef double slope, correlation, noise, dilution = 0.0, largest = 0.0, total = 0.0
     cdef double kept, a, b
-    cdef Py_ssize_t t, week, k, j
+    cdef Py_ssize_t n_harmonics = N_HARMONICS, t, week, k, j
     slope, correlation, noise = measure_noise(means, n)
     for week in range(WEEKS):
         sums[week] = counts[week] = 0.0
@@ -75,9 +75,13 @@ cdef bint fit_harmonics(
             imaginary[k] -= sums[week] * SINES[k * week % WEEKS]
         ratios[k] = (real[k] ** 2 + imaginary[k] ** 2) / (noise * dilution + 1e-24)
         largest, total = max(largest, ratios[k]), total + ratios[k]
+        # Before each week has come twice, only a smooth pattern can be told from accidents.
+        if n <= 2 * WEEKS and k >= POOLED:
+            n_harmonics = k
+            break
     if largest < CLEAR_F and total < CLEAR_MEAN_F * N_HARMONICS:
         return False
-    for k in range(1, N_HARMONICS + 1):
+    for k in range(1, n_harmonics + 1):
         total = 0.0
         for j in range(k - POOLED, min(k + POOLED, N_HARMONICS) + 1 if k > POOLED else 0):
             total += min(ratios[j], CLEAR_F) / (2 * POOLED + 1)
@@ -108,7 +112,8 @@ cdef int learn_year(
     for t in range(n):
         week = <int64_t>floor(place_in_year(preparation, prepared, t)) - first
         if 0 <= week < n_weeks and not isnan(z[t]):
-            means[week] += z[t]
+            # With the level shifts, which may be the pattern's own steps.
+            means[week] += z[t] + prepared.shifts[t]
             counts[week] += 1
     for week in range(n_weeks):
         n_filled += counts[week] > 0

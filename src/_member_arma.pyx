@@ -23,6 +23,7 @@ from fuzzyts._kernels._runtime cimport Workspace, require
 
 cdef enum:
     MAX_MODELS = 32
+    SHORTEST_TOTAL = 25
 
 # The relative change per step at which volatility neither raises nor lowers a prior weight.
 cdef double USUAL_VOLATILITY = 0.075
@@ -60,14 +61,17 @@ cdef double prior_weight(
 @cython.final
 cdef class ArmaMembers(Member):
     """`models` maps names to ArmaModels, those with a seasonal difference first. They take the
-    season with the index `season`, and apply if the series has one and is not sparse."""
+    season with the index `season`, and apply if the series has one and is not sparse. With
+    `totals`, they apply only to a running total of some length, and get that prior weight."""
 
     kind = "arma"
     cdef ArmaModel[MAX_MODELS] models
     cdef Py_ssize_t count, n_seasonal, season
+    cdef double totals
     cdef tuple names
 
-    def __init__(self, models, Py_ssize_t season=0):
+    def __init__(self, models, Py_ssize_t season=0, double totals=0.0):
+        self.totals = totals
         self.names, self.count, self.season = tuple(models), len(models), season
         require(0 < self.count <= MAX_MODELS and season >= 0)
         for i, model in enumerate(models.values()):
@@ -77,6 +81,8 @@ cdef class ArmaMembers(Member):
     cdef bint applies(
         self, const Preparation* preparation, Py_ssize_t n, bint validated
     ) noexcept nogil:
+        if self.totals:
+            return preparation.traits.accumulates and n >= SHORTEST_TOTAL
         return self.season < preparation.n_seasons and not preparation.traits.sparse
 
     cdef void lay_out(self, Arma* arma, double* priors) noexcept nogil:
@@ -130,7 +136,7 @@ cdef class ArmaMembers(Member):
                 settings.tuning.trial[4] + (settings.tuning.trial[5] / n) ** 2
             )
         for lane in range(self.count):
-            fitted.priors[lane] /= total
+            fitted.priors[lane] *= (self.totals or 1.0) / total
         return 0
 
     cdef void describe(self, Fitted* fitted, Arma* arma, Py_ssize_t count) noexcept nogil:

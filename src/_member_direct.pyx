@@ -29,7 +29,7 @@ cdef class DirectMember(Member):
     cdef bint applies(
         self, const Preparation* preparation, Py_ssize_t n, bint validated
     ) noexcept nogil:
-        return validated and not preparation.traits.running_total and n >= max(
+        return validated and n >= max(
             self.shortest_with_regressors if preparation.regressors.count else self.shortest,
             4 * preparation.seasons[0].length,
         )

@@ -14,3 +14,6 @@ cdef double discounted_effects(
 
 # The length of a cycle that y[0:n] repeats unmistakably, or 1.
 cdef Py_ssize_t evident_cycle(const double* y, Py_ssize_t n, Workspace workspace) except -1 nogil
+
+# m, unless the last cycles repeat far more closely at a length that is a step or two from it.
+cdef Py_ssize_t nearest_cycle(const double* y, Py_ssize_t n, Py_ssize_t m) noexcept nogil

@@ -23,6 +23,7 @@ cdef enum:
 cdef double[N_DISCOUNTS] CYCLE_DISCOUNTS = [0.8, 0.92, 0.98]
 # In mean absolute deviations.
 cdef double OUTLIER_LIMIT = 1.9
+cdef double CYCLE_MARGIN = 0.1
 cdef double FEW_REPEATS = 10.0
 # The F ratio under which an effect is dropped.
 cdef double LEAST_F = 1.2
@@ -238,6 +239,19 @@ cdef Py_ssize_t evident_cycle(const double* y, Py_ssize_t n, Workspace workspace
         if variance < steps * min(0.4, exp(-6.0 / sqrt(n - lag))) and variance < 0.6 * least:
             best, least = lag, variance
         workspace.tick(4.0 * n)
+    return best
+
+
+cdef Py_ssize_t nearest_cycle(const double* y, Py_ssize_t n, Py_ssize_t m) noexcept nogil:
+    cdef Py_ssize_t best = m, lag
+    if m < 12 or n < 6 * m:
+        return m
+    y, n = y + n - 6 * m, 6 * m
+    cdef double least = CYCLE_MARGIN * change_variance(y, n, m), variance
+    for lag in range(m - 2, m + 3):
+        variance = change_variance(y, n, lag)
+        if variance < least and variance < change_variance(y, n, 1):
+            best, least = lag, variance
     return best
 
 

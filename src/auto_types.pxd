@@ -23,7 +23,8 @@ ctypedef struct Tuning:
 
 # Read by every forecast, and so saved with the model.
 ctypedef struct Constants:
-    double record_multiple, record_fading, level_smoothing, shift_rows, stock_out_rows
+    double record_multiple, record_fading, level_smoothing, baseline_smoothing
+    double hedge_share, shift_rows, stock_out_rows
     double doubt_share, doubt_fading, far_spans, error_memory
     double error_scale, estimate_rows, drift_share, disagreement_share, level_power, skew
     double tail_degrees, sparse_scale, sparse_degrees, stationary_scale, held_out_weight
@@ -47,6 +48,7 @@ ctypedef struct Traits:
     Py_ssize_t week_start       # from 0 to 6 if phases are the weeks of the year, and else -1
     double days_per_step        # 0 where the year cannot be told
     bint skips_leading_zeros, stock_outs, sparse, running_total, non_negative
+    bint accumulates            # a running total, but for a few corrections
     bint relative               # whether effects multiply, and are kept as logarithms
     double offset               # added before logarithms are taken
     bint regressors_multiply
@@ -111,7 +113,7 @@ ctypedef struct Prepared:
 
 # The start of the state: what the cleaning remembers, and then what the mixing does.
 cdef enum:
-    POSITION, N_LAUNCHED, N_ACCEPTED, LEVEL, SMOOTH_LEVEL, SUSPECT, RECORD
+    POSITION, N_LAUNCHED, N_ACCEPTED, LEVEL, SMOOTH_LEVEL, BASELINE, SUSPECT, HEDGE, RECORD
     SHIFT, OPEN_SHIFT, OLD_LEVEL, NEW_LEVEL, SHIFT_AGE, DOUBT, SHIFT_DOUBT
     LOWEST, LAST, N_FALLS, N_ZEROS, N_SEEN, N_RECENT, RECENT_ERRORS, RECENT_LEVELS
     N_TALLIES

@@ -86,3 +86,11 @@ ARMA_MODELS = {
     ),
 }
 # fmt: on
+
+# Each smooths the increments of a running total, and lets them fade slowly.
+TOTAL_MODELS = {
+    f"increments of the last {span} steps": ArmaModel(
+        differenced=True, ar=0.98, ar_spread=0.001, ma=2 / (span + 1) - 0.98, ma_spread=0.005
+    )
+    for span in (4, 8, 16, 32)
+}

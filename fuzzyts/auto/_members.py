@@ -7,7 +7,7 @@ from fuzzyts._kernels._member_arma import ArmaMembers
 from fuzzyts._kernels._member_direct import DirectMember
 from fuzzyts._kernels._member_recurrent import RecurrentMember
 from fuzzyts._kernels._member_sparse import SparseMembers
-from fuzzyts.auto._arma_models import ARMA_MODELS
+from fuzzyts.auto._arma_models import ARMA_MODELS, TOTAL_MODELS
 from fuzzyts.auto._sparse_models import SPARSE_MODELS
 
 MEMBERS: tuple[Member, ...] = (
@@ -18,6 +18,8 @@ MEMBERS: tuple[Member, ...] = (
     ArmaMembers(ARMA_MODELS, season=3),
     # For a series with many zeros.
     SparseMembers(SPARSE_MODELS),
+    # For a running total.
+    ArmaMembers(TOTAL_MODELS, totals=4.0),
     # For a long series that cycles or reverts without a long season.
     RecurrentMember(n_lags=2),
     RecurrentMember(n_lags=4),
