@@ -15,8 +15,8 @@ from fuzzyts._config import get_config
 
 HEADER = "| work | against | result | target | detail |\n|---|---|---|---|---|"
 PEERS = {
-    "ferrifuzz", "fuzzy-c-means", "polars", "pyfts", "pygmo", "scikit-fuzzy", "scikit-learn",
-    "scipy", "statsforecast",
+    "augurs", "ferrifuzz", "fuzzy-c-means", "lightgbm", "polars", "pyfts", "pygmo", "scikit-fuzzy",
+    "scikit-learn", "scipy", "statsforecast",
 }  # fmt: skip
 
 

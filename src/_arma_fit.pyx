@@ -21,6 +21,8 @@ cdef enum:
     N_STEPS = 5
     # The priors alone cannot tell an outlier from a poor fit, so the first steps weigh all alike.
     PLAIN_STEPS = 2
+    # The loss is nearly quadratic with this many rows, so a step of each kind can be saved.
+    MANY_ROWS = 300
     # With gaps, the drift that bridges them and the mean of the differences depend on each other.
     CENTERING_ROUNDS = 3
 
@@ -136,7 +138,7 @@ cdef int fit_lanes(
     Arma* arma, Py_ssize_t lane, const double* priors, const Prepared* prepared,
     const double* deviations, Workspace workspace,
 ) except -1 nogil:
-    cdef Py_ssize_t width = arma.width, turn, i
+    cdef Py_ssize_t width = arma.width, saved = 2 * (prepared.rows.n > MANY_ROWS), turn, i
     cdef bint has_season = lane < arma.seasonal_width
     cdef Py_ssize_t phases_size = (N_FREE + 1) * LANES * arma.m * has_season
     cdef double* phases = workspace.take(phases_size)
@@ -148,7 +150,7 @@ cdef int fit_lanes(
     free[0] = means[0] = zero
     for i in range(1, N_FREE):
         free[i] = means[i] = vload(coefficients + (AR + i - 1) * width)
-    for turn in range(N_STEPS):
+    for turn in range(N_STEPS - saved):
         if has_season:
             memset(phases, 0, phases_size * sizeof(double))
             add_up(arma, lane, True, free, limit, prepared, deviations, phases, &normal)
@@ -171,7 +173,7 @@ cdef int fit_lanes(
         free[2] = within(free[2] + within(normal.gradient[2], LONGEST_MOVE), LARGEST_MA)
         weight = within(free[3] + within(normal.gradient[3], LONGEST_MOVE), LARGEST_MA)
         free[3] = where(forms.seasonal, weight, free[3] + normal.gradient[3])
-        if turn + 1 >= PLAIN_STEPS:
+        if turn + 1 + saved // 2 >= PLAIN_STEPS:
             limit = splat(OUTLIER_LIMIT) * normal.noise + splat(1e-200)
         workspace.tick(200.0 * prepared.rows.n)
     vstore(coefficients + CONSTANT * width, where(vload(priors + lane), free[0], zero))

@@ -45,21 +45,33 @@ cdef inline bint is_daily(const Rows* rows) noexcept nogil:
     return rows.seconds != NULL and rows.step_seconds == 86400
 
 
-cdef int64_t key_of(const Rows* rows, Py_ssize_t t, int kind) noexcept nogil:
+cdef void fill_dates(Prepared* prepared) noexcept nogil:
+    cdef const int64_t* seconds = prepared.rows.seconds
+    cdef int month = 0, day = 31
+    cdef Py_ssize_t t
+    for t in range(prepared.rows.n if is_daily(&prepared.rows) else 0):
+        if day < 27 and seconds[t] - seconds[t - 1] == 86400:
+            day += 1
+        else:
+            month, day = month_and_day(day_number(seconds[t]))
+        prepared.dates[t] = 32 * month + day
+        if day >= 28 and month_and_day(day_number(seconds[t]) + 1)[1] == 1:
+            prepared.dates[t] += N_GROUPS
+
+
+cdef inline int64_t key_of(const Prepared* prepared, Py_ssize_t t, int kind) noexcept nogil:
     """-1 if the row is no event of this kind."""
-    cdef int month, day
+    cdef const Rows* rows = &prepared.rows
+    cdef int64_t date = prepared.dates[t]
     if kind == HOLIDAY or kind == ANY_HOLIDAY:
         if rows.holidays == NULL or rows.holidays[t] <= 0 or rows.step_seconds > 7 * 86400:
             return -1
         return rows.holidays[t] * N_KINDS + kind if kind == HOLIDAY else kind
     if not is_daily(rows):
         return -1
-    month, day = month_and_day(day_number(rows.seconds[t]))
     if kind == DATE:
-        return (32 * month + day) * N_KINDS + kind
-    if day >= 28 and month_and_day(day_number(rows.seconds[t]) + 1)[1] == 1:
-        day = MONTH_END
-    return day * N_KINDS + kind
+        return (date if date < N_GROUPS else date - N_GROUPS) * N_KINDS + kind
+    return (date & 31 if date < N_GROUPS else <int64_t>MONTH_END) * N_KINDS + kind
 
 
 cdef inline Py_ssize_t find_event(const Events* events, int64_t key) noexcept nogil:
@@ -79,7 +91,7 @@ cdef double calendar_effect(
     cdef int kind
     for kind in range(N_KINDS if events.count else 0):
         if kind != ANY_HOLIDAY or found < 0:
-            found = find_event(events, key_of(&prepared.rows, t, kind))
+            found = find_event(events, key_of(prepared, t, kind))
             if found >= 0:
                 effect += events.effects[found]
                 prepared.closed[t] |= events.closed[found] > 0
@@ -99,6 +111,7 @@ cdef int learn_closed_phases(
     cdef Season* season
     cdef double* counts
     cdef double n_rows, n_zeros
+    cdef bint found = False
     for k in range(preparation.n_seasons):
         season = &preparation.seasons[k]
         counts, first = workspace.take(season.length), max(n - CLOSED_CYCLES * season.length, 0)
@@ -115,12 +128,13 @@ cdef int learn_closed_phases(
             season.closed[phase] = counts[phase] >= 2 and (
                 season.length * pow(n_zeros / n_rows, counts[phase]) < 10 * CHANCE
             )
+            found |= season.closed[phase] > 0
     workspace.release(mark)
-    return 0
+    return found
 
 
 cdef Py_ssize_t group_rows(
-    const Events* events, const Rows* rows, int kind, const double* values, Group* groups,
+    const Events* events, const Prepared* prepared, int kind, const double* values, Group* groups,
     int64_t* members,
 ) noexcept nogil:
     """Sums the values that are not NaN by event. members[t] gets the group of row t, or -1."""
@@ -128,11 +142,11 @@ cdef Py_ssize_t group_rows(
     cdef int64_t key
     for i in range(N_GROUPS):
         groups[i] = Group(-1, 0.0, 0.0, INFINITY, -INFINITY, 0.0)
-    for t in range(rows.n):
-        key, members[t] = key_of(rows, t, kind), -1
+    for t in range(prepared.rows.n):
+        key, members[t] = key_of(prepared, t, kind), -1
         if key < 0 or isnan(values[t]):
             continue
-        if kind == ANY_HOLIDAY and find_event(events, key_of(rows, t, HOLIDAY)) >= 0:
+        if kind == ANY_HOLIDAY and find_event(events, key_of(prepared, t, HOLIDAY)) >= 0:
             continue
         i = key // N_KINDS
         if kind == HOLIDAY or kind == ANY_HOLIDAY:
@@ -183,7 +197,7 @@ cdef int learn_closed_days(
     for kind in range(N_KINDS):
         if not has_kind(rows, kind):
             continue
-        for i in range(group_rows(&preparation.events, rows, kind, sold, groups, members)):
+        for i in range(group_rows(&preparation.events, prepared, kind, sold, groups, members)):
             if groups[i].count == 0 or groups[i].total > 0:
                 continue
             rate = pow((n_zeros - groups[i].count + 1) / n_rows, groups[i].count / rows_a_day)
@@ -244,11 +258,13 @@ cdef int learn_events(
     for kind in range(N_KINDS):
         if not has_kind(rows, kind):
             continue
-        for i in range(group_rows(&preparation.events, rows, kind, gaps, groups, members)):
+        for i in range(group_rows(&preparation.events, prepared, kind, gaps, groups, members)):
             if groups[i].count < (1 if kind == HOLIDAY else 2):
                 continue
             effect, least = typical_and_least(&groups[i])
             score = least * sqrt(groups[i].count / sqrt(<double>rows_a_day)) / noise
+            # The noise of sparse sales has a far longer tail than the thresholds allow for.
+            score *= 0.5 if preparation.traits.sparse else 1.0
             if score > LEAST_SCORES[kind]:
                 groups[i].effect = effect * (1 - 1 / (score * score))
                 add_event(&preparation.events, groups[i].key, groups[i].effect, False)

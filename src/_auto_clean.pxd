@@ -16,10 +16,15 @@ cdef void place_rows(
     const Preparation* preparation, const double* tallies, const Rows* rows, Prepared* prepared
 ) noexcept nogil
 
-# `place_rows`, and then the values without outliers and level shifts. Moves the cleaning's tallies
-# past the rows, and returns the numbers of outliers and of shifts.
+# `place_rows`, and then the values without the effects.
+cdef void read_values(
+    const Preparation* preparation, const double* tallies, const Rows* rows, Prepared* prepared
+) noexcept nogil
+
+# `read_values`, and then takes out outliers and level shifts. Moves the tallies at the front of
+# `state` past the rows, and returns the numbers of outliers and of shifts.
 cdef (Py_ssize_t, Py_ssize_t) prepare_rows(
-    const Preparation* preparation, double* tallies, const Rows* rows, Prepared* prepared
+    const Preparation* preparation, double* state, const Rows* rows, Prepared* prepared
 ) noexcept nogil
 
 # The number of rows at the front that come before the series' launch.

@@ -8,17 +8,17 @@ shift is taken from all later values: the members never see it, and so cannot ta
 
 from libc.math cimport INFINITY, NAN, exp, fabs, isnan
 from libc.stdint cimport int64_t, uint8_t
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from auto_types cimport (
     BASELINE, DOUBT, HEDGE, LAST, LEVEL, LOWEST, N_ACCEPTED, N_LAUNCHED, N_TALLIES, NEW_LEVEL,
     OLD_LEVEL, OPEN_SHIFT, POSITION, RECORD, SHIFT, SHIFT_AGE, SHIFT_DOUBT, SMOOTH_LEVEL, SUSPECT,
     Constants, Preparation, Prepared, Season, Traits,
 )
-from fuzzyts._kernels._auto_calendar cimport calendar_effect, week_of_year
+from fuzzyts._kernels._auto_calendar cimport calendar_effect, fill_dates, week_of_year
 from fuzzyts._kernels._auto_regressors cimport is_switched_off, regressors_effect
 from fuzzyts._kernels._runtime cimport Workspace
-from rows cimport Rows, floor_mod, is_observed
+from rows cimport Rows, floor_mod
 from simd cimport LANES, padded, splat, vload, vstore
 from vecmath cimport vexp2, vlog2
 
@@ -48,16 +48,16 @@ cdef int take_prepared(
     cdef Py_ssize_t k
     memset(prepared, 0, sizeof(Prepared))
     n = padded(n)
-    cdef double* arrays = workspace.take(9 + 3 * preparation.n_seasons, n)
+    cdef double* arrays = workspace.take(10 + 3 * preparation.n_seasons, n)
     prepared.rows.y, prepared.factors, prepared.addends = arrays, arrays + n, arrays + 2 * n
     prepared.values, prepared.logs, prepared.shifts = arrays + 3 * n, arrays + 4 * n, arrays + 5 * n
     prepared.rescales, prepared.steps = arrays + 6 * n, <int64_t*>(arrays + 7 * n)
     prepared.closed = <uint8_t*>(arrays + 8 * n)
-    prepared.rows.observed = prepared.closed + n
+    prepared.rows.observed, prepared.dates = prepared.closed + n, <int64_t*>(arrays + 9 * n)
     for k in range(preparation.n_seasons):
-        prepared.phases[k] = <int64_t*>(arrays + (9 + 3 * k) * n)
-        prepared.effects[k] = arrays + (10 + 3 * k) * n
-        prepared.multipliers[k] = arrays + (11 + 3 * k) * n
+        prepared.phases[k] = <int64_t*>(arrays + (10 + 3 * k) * n)
+        prepared.effects[k] = arrays + (11 + 3 * k) * n
+        prepared.multipliers[k] = arrays + (12 + 3 * k) * n
     return 0
 
 
@@ -109,6 +109,7 @@ cdef void place_rows(
         prepared.closed[t], prepared.factors[t], prepared.addends[t] = 0, 1.0, -traits.offset
     for k in range(preparation.n_seasons):
         place_in_season(preparation, k, prepared)
+    fill_dates(prepared)
     if not has_effects:
         return
     # The factors hold their logarithms until the end.
@@ -127,7 +128,9 @@ cdef void place_rows(
     exponentiate(prepared.factors, n, prepared.factors)
 
 
-cdef void shift_level(const Constants* constants, double* tallies, double level) noexcept nogil:
+cdef inline void shift_level(
+    const Constants* constants, double* tallies, double level
+) noexcept nogil:
     cdef double jump = level - tallies[SMOOTH_LEVEL]
     # A dip or a peak just before is no part of the shift.
     if fabs(level - tallies[BASELINE]) < fabs(jump):
@@ -143,7 +146,7 @@ cdef void shift_level(const Constants* constants, double* tallies, double level)
         tallies[SHIFT_DOUBT] = -constants.doubt_share * tallies[OPEN_SHIFT]
 
 
-cdef int judge(const Preparation* preparation, double* tallies, double z) noexcept nogil:
+cdef inline int judge(const Preparation* preparation, double* tallies, double z) noexcept nogil:
     """Takes in one adjusted value, and says what it was."""
     cdef const Constants* constants = &preparation.constants
     cdef double drift = preparation.traits.usual_step, suspect = tallies[SUSPECT]
@@ -199,8 +202,30 @@ cdef inline double undo_faded_shift(double* tallies) noexcept nogil:
     return undone
 
 
+cdef void read_values(
+    const Preparation* preparation, const double* tallies, const Rows* rows, Prepared* prepared
+) noexcept nogil:
+    cdef Py_ssize_t n = rows.n, t
+    cdef double* y = <double*>prepared.rows.y
+    cdef uint8_t* counts = <uint8_t*>prepared.rows.observed
+    cdef double* values = prepared.values
+    cdef const uint8_t* closed = prepared.closed
+    cdef bint relative = preparation.traits.relative, stock_outs = preparation.traits.stock_outs
+    cdef double unit = preparation.traits.unit
+    place_rows(preparation, tallies, rows, prepared)
+    for t in range(n):
+        y[t] = rows.y[t] / unit
+        values[t] = (y[t] - prepared.addends[t]) / prepared.factors[t]
+    for t in range(n):
+        counts[t] = not (closed[t] | (stock_outs & (y[t] == 0)) | (relative & (values[t] <= 0)))
+    for t in range(0 if rows.observed == NULL else n):
+        counts[t] &= rows.observed[t] != 0
+    for t from 0 <= t < (n if relative else 0) by LANES:
+        vstore(prepared.logs + t, vlog2(vload(values + t)) * splat(LOG_2))
+
+
 cdef (Py_ssize_t, Py_ssize_t) prepare_rows(
-    const Preparation* preparation, double* tallies, const Rows* rows, Prepared* prepared
+    const Preparation* preparation, double* state, const Rows* rows, Prepared* prepared
 ) noexcept nogil:
     cdef const Traits* traits = &preparation.traits
     cdef Py_ssize_t n = rows.n, n_outliers = 0, n_shifts = 0, t
@@ -209,19 +234,12 @@ cdef (Py_ssize_t, Py_ssize_t) prepare_rows(
     cdef const double* season = prepared.effects[preparation.n_seasons - 1]
     cdef double* values = prepared.values
     cdef double* working = prepared.logs if traits.relative else values
-    cdef double shift, shift_factor = exp(tallies[SHIFT]) if traits.relative else 1.0
+    cdef double shift, shift_factor = exp(state[SHIFT]) if traits.relative else 1.0
     cdef int verdict
-    place_rows(preparation, tallies, rows, prepared)
-    for t in range(n):
-        y[t] = rows.y[t] / traits.unit
-        values[t] = (y[t] - prepared.addends[t]) / prepared.factors[t]
-        counts[t] = is_observed(rows, t) and not (
-            prepared.closed[t] or (traits.stock_outs and y[t] == 0)
-            or (traits.relative and not values[t] > 0)
-        )
-    for t from 0 <= t < (n if traits.relative else 0) by LANES:
-        vstore(working + t, vlog2(vload(values + t)) * splat(LOG_2))
-
+    # A copy that no array can overlap stays in registers.
+    cdef double[N_TALLIES] tallies
+    memcpy(tallies, state, sizeof(tallies))
+    read_values(preparation, state, rows, prepared)
     for t in range(n):
         shift, prepared.shifts[t] = tallies[SHIFT], tallies[SHIFT] + tallies[HEDGE]
         verdict = judge(preparation, tallies, working[t] - season[t]) if counts[t] else REJECTED
@@ -244,6 +262,7 @@ cdef (Py_ssize_t, Py_ssize_t) prepare_rows(
             shift_factor = exp(tallies[SHIFT])
     tallies[POSITION] = prepared.steps[n - 1] + 1
     tallies[N_LAUNCHED] += n
+    memcpy(state, tallies, sizeof(tallies))
     return n_outliers, n_shifts
 
 

@@ -42,6 +42,7 @@ cdef int fit_ensemble(
             ensemble.members[ensemble.n_members].member = members[i]
             ensemble.n_members += 1
     if n_held_out:
+        series = rows_between(&series, series.n - prepared.rows.n, series.n)
         weigh_held_out(ensemble, &chosen, &series, n_held_out, &held_out, workspace)
         drop_light_members(ensemble)
     ensemble.state_size = N_TALLIES

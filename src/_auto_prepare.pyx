@@ -9,10 +9,10 @@ from libc.string cimport memset
 
 from auto_types cimport (
     MAX_EVENTS, MAX_SEASONS, N_TALLIES, POSITION, WEEKS, Events, Preparation, Prepared, Regressors,
-    Season, Settings, Traits, learning_window,
+    Season, Settings, Traits, learning_window, longest_history,
 )
 from fuzzyts._kernels._auto_calendar cimport learn_closed_days, learn_closed_phases, learn_events
-from fuzzyts._kernels._auto_clean cimport prepare_rows, start_tallies, take_prepared
+from fuzzyts._kernels._auto_clean cimport prepare_rows, read_values, start_tallies, take_prepared
 from fuzzyts._kernels._auto_fields cimport exported, imported
 from fuzzyts._kernels._auto_regressors cimport learn_effects, learn_ranges
 from fuzzyts._kernels._auto_seasons cimport learn_scale, learn_seasons
@@ -21,15 +21,12 @@ from fuzzyts._kernels._auto_year cimport learn_year
 from fuzzyts._kernels._runtime cimport Workspace, require
 from rows cimport Rows, rows_between
 
-cdef enum:
-    # No member reads more than two years of half-hours, or twelve seasons.
-    LONGEST_HISTORY = 40_000
-
 
 # The rows that are learnt from, as last prepared.
 ctypedef struct Window:
     Rows rows
     Py_ssize_t start
+    bint cleaned  # whether outliers and level shifts can be told yet
     Prepared prepared
     double* adjusted
 
@@ -82,7 +79,12 @@ cdef Py_ssize_t refresh(Preparation* preparation, Window* window) noexcept nogil
     cdef Py_ssize_t t
     start_tallies(tallies)
     tallies[POSITION] = window.start
-    traits.n_outliers, traits.n_shifts = prepare_rows(preparation, tallies, &window.rows, prepared)
+    if window.cleaned:
+        traits.n_outliers, traits.n_shifts = prepare_rows(
+            preparation, tallies, &window.rows, prepared
+        )
+    else:
+        read_values(preparation, tallies, &window.rows, prepared)
     cdef const double* working = prepared.logs if traits.relative else prepared.values
     cdef const double* season = prepared.effects[preparation.n_seasons - 1]
     for t in range(window.rows.n):
@@ -97,10 +99,11 @@ cdef int learn_closed_times(
     for t in range(window.rows.n):
         n_zeros += window.rows.y[t] == 0
     if n_zeros:
-        learn_closed_phases(preparation, &window.prepared, window.rows.y, workspace)
-        refresh(preparation, window)
+        if learn_closed_phases(preparation, &window.prepared, window.rows.y, workspace):
+            refresh(preparation, window)
         learn_closed_days(preparation, &window.prepared, window.rows.y, workspace)
-        refresh(preparation, window)
+        if preparation.events.count:
+            refresh(preparation, window)
     return n_zeros > 0
 
 
@@ -131,6 +134,7 @@ cdef int learn_from(
     if preparation.events.count > n_events:
         refresh(preparation, window)
     learn_step_limit(preparation, settings, window.adjusted, n, workspace)
+    window.cleaned = True
     if refresh(preparation, window) or preparation.events.count > n_events:
         learn_seasons(preparation, settings, prepared, 0, workspace)
         refresh(preparation, window)
@@ -147,11 +151,11 @@ cdef int learn_preparation(
     Prepared* prepared, Workspace workspace,
 ) except -1 nogil:
     cdef Py_ssize_t longest = learning_window(settings.seasons[settings.n_seasons - 1]), first
-    cdef Py_ssize_t n_kept = min(rows.n, max(<Py_ssize_t>LONGEST_HISTORY, 2 * longest))
+    cdef Py_ssize_t n_kept = min(rows.n, longest_history(settings))
     cdef double[N_TALLIES] tallies
     cdef Window window
     cdef Rows block
-    window.start = max(n_learnt - longest, 0)
+    window.start, window.cleaned = max(n_learnt - longest, 0), False
     # The unit is a power of two, so it moves no digit, and all the rows may set it.
     start_preparation(preparation, settings, rows, workspace)
     window.rows = rows_between(rows, window.start, n_learnt)

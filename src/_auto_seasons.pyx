@@ -1,6 +1,6 @@
 """Which seasons a series has, whether they add or multiply, and their effects by calendar phase."""
 
-from libc.math cimport INFINITY, NAN, exp, fabs, isnan, log
+from libc.math cimport INFINITY, NAN, exp, fabs, isnan, log, sqrt
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memset
 
@@ -215,7 +215,7 @@ cdef int learn_scale(
             if not isnan(miss + y[t - 1] + logs[t]):
                 multiplying += t * fabs(miss)
                 adding += t * fabs(y[t] - effects[phases[t]] - y[t - 1] + effects[phases[t - 1]])
-        if adding >= settings.tuning.additive_margin * multiplying and (
+        if adding >= (1 - settings.tuning.additive_margin / sqrt(n)) * multiplying and (
             offset == 0 or (adding >= multiplying and log_ratio >= OFFSET_F)
         ):
             traits.relative, traits.offset, traits.f_ratio = True, offset, log_ratio

@@ -100,6 +100,7 @@ ctypedef struct Prepared:
     Rows rows           # y has its outliers replaced, and `observed` says which rows count
     uint8_t* closed
     int64_t* steps      # since the series began
+    int64_t* dates      # of daily rows, as _auto_calendar codes them
     int64_t* phases[MAX_SEASONS]
     double* effects[MAX_SEASONS]    # of the seasons up to each one
     double* multipliers[MAX_SEASONS]  # their exponentials, if relative
@@ -154,6 +155,7 @@ cdef inline Prepared prepared_between(
     part.rows = rows_between(&whole.rows, start, stop)
     part.closed += start
     part.steps += start
+    part.dates += start
     part.factors += start
     part.addends += start
     part.values += start
@@ -183,6 +185,12 @@ cdef inline Py_ssize_t longest_season(const Preparation* preparation) noexcept n
 cdef inline Py_ssize_t learning_window(Py_ssize_t season_length) noexcept nogil:
     """How many of the latest rows the effects and the small members are learnt from."""
     return max(<Py_ssize_t>2000, 12 * season_length)
+
+
+cdef inline Py_ssize_t longest_history(const Settings* settings) noexcept nogil:
+    """The most rows that a member reads: over two years where a season is a day."""
+    cdef Py_ssize_t days = min(max(850 * settings.seasons[0], <Py_ssize_t>10_000), 40_000)
+    return max(days, 2 * learning_window(settings.seasons[settings.n_seasons - 1]))
 
 
 cdef inline double place_in_year(
