@@ -40,7 +40,7 @@ def adapt(app: Sphinx, docname: str, source: list[str]) -> None:
         app.env.note_dependency(readme)
         source[0] = front_page(readme.read_text(encoding="utf-8"))
     else:
-        source[0] = link_to_gallery(source[0])
+        source[0] = link_to_gallery(source[0]).replace("](../README.md", "](index.md")
 
 
 def setup(app: Sphinx) -> dict[str, bool]:

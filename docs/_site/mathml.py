@@ -11,8 +11,9 @@ from sphinx.writers.html5 import HTML5Translator
 
 
 def convert(node: nodes.Element, as_block: bool) -> str:
-    # docutils knows these dots only by their longer name.
+    # docutils knows these dots only by their longer name, and no `\big` that is not left or right.
     latex = re.sub(r"\\dots\b", r"\\ldots", " ".join(node.astext().split()))
+    latex = re.sub(r"\\big\b", "", latex)
     try:
         return tex2mathml(latex, as_block)
     except MathError as error:
