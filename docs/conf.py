@@ -38,6 +38,7 @@ sphinx_gallery_conf = {
     "filename_pattern": r"\.py$",
     "ignore_pattern": r"demo\.py$",
     "within_subsection_order": "gallery_order.position",
+    "thumbnail_size": (640, 300),
     "download_all_examples": False,
     "write_computation_times": False,
     "show_signature": False,

@@ -9,11 +9,18 @@ from sphinx.application import Sphinx
 from sphinx.util.logging import getLogger
 from sphinx.writers.html5 import HTML5Translator
 
+# Common LaTeX that docutils does not know or misreads, and what means the same to it.
+RESPELLINGS = {
+    r"\\dots\b": r"\\ldots",
+    r"\\big\b": "",
+    r"\\(hat|bar|tilde)( \w|\{\w\})": r"{\g<0>}",
+}
+
 
 def convert(node: nodes.Element, as_block: bool) -> str:
-    # docutils knows these dots only by their longer name, and no `\big` that is not left or right.
-    latex = re.sub(r"\\dots\b", r"\\ldots", " ".join(node.astext().split()))
-    latex = re.sub(r"\\big\b", "", latex)
+    latex = " ".join(node.astext().split())
+    for pattern, replacement in RESPELLINGS.items():
+        latex = re.sub(pattern, replacement, latex)
     try:
         return tex2mathml(latex, as_block)
     except MathError as error:

@@ -45,7 +45,7 @@ def is_model(cls: type) -> bool:
 def page(name: str) -> str:
     path = f"fuzzyts.{name}"
     subject = resolve_name(path)
-    text = heading(name.rpartition(".")[2], "=")
+    text = heading(f"ft.{name}" if name.count(".") < 2 else name.rpartition(".")[2], "=")
     if not inspect.isclass(subject):
         return f"{text}.. autofunction:: {path}\n"
     text += f".. autoclass:: {path}{'()' if name in RESULTS else ''}\n\n"
