@@ -22,7 +22,7 @@ import pyarrow as pa
 
 import fuzzyts as ft
 from benchmarks.frames import Measured, apart, long_table, measure, walks
-from benchmarks.harness import Row, growth, race, speedup
+from benchmarks.harness import Row, growth, peak_bytes, race, speedup
 
 MONTHS, DAYS, HORIZON = 100, 730, 12
 SHUFFLED = "pandas, shuffled text ids"
@@ -48,6 +48,17 @@ def rows(quick: bool) -> Iterator[Row]:
             for n in counts
         }
         yield growth("forecast of many series: time, by their number", dict(runs))
+        fewer, more = (
+            peak_bytes(run) / n for n, run in list(zip(counts, runs.values(), strict=True))[1:]
+        )
+        yield Row(
+            "forecast of many series: memory a series",
+            "a tenth as many series",
+            more / fewer,
+            1,
+            at_most=True,
+            detail=f"{more:,.0f} bytes beside {fewer:,.0f}",
+        )
 
 
 def forecast_arrays(n_series: int) -> float:

@@ -16,6 +16,7 @@ import numpy as np
 
 cdef enum:
     FIRST_BITS = 11
+    MOST_ADDRESS_BITS = 19
     BATCH = 64
     ROWS_BETWEEN_TICKS = 1 << 16
     SORTED_BY_INSERTION = 4
@@ -96,6 +97,10 @@ def encode(const int64_t[::1] keys):
     return codes_array, firsts_array[:n_codes].copy()
 
 
+cdef inline int64_t address(PyObject* item) noexcept nogil:
+    return <int64_t><uintptr_t>item
+
+
 def encode_objects(values):
     """As `encode`, for a contiguous array of hashable Python objects."""
     if values.dtype != object or values.ndim != 1 or not values.flags.c_contiguous:
@@ -107,22 +112,35 @@ def encode_objects(values):
     cdef dict known = {}
     cdef list firsts = []
     cdef PyObject* code
-    cdef volatile uintptr_t _loaded
+    # Rows with equal texts often hold one object. Its address then tells the code, and the object
+    # and the dict, which lie far apart in memory, are not read. A slot keeps its latest address.
+    cdef int bits = FIRST_BITS
+    while bits < MOST_ADDRESS_BITS and 1 << bits < n_rows:
+        bits += 1
+    cdef Workspace workspace = Workspace()
+    cdef Slot* addresses = empty_table(bits, workspace)
+    cdef Slot* slot
+    cdef volatile int64_t _loaded
     for row in range(n_rows):
         if row % BATCH == 0:
             PyErr_CheckSignals()
-            # The objects of a shuffled column lie far apart. Loaded together, the misses overlap.
+            # Loaded together, the misses overlap: first of the slots, and then of new objects.
             for ahead in range(row, min(row + BATCH, n_rows)):
-                _loaded = <uintptr_t>items[ahead].ob_type
-        if row and items[row] == items[row - 1]:
-            codes[row] = codes[row - 1]
-            continue
-        code = PyDict_GetItemWithError(known, <object>items[row])
-        if code != NULL:
-            codes[row] = <object>code
-            continue
-        codes[row] = known[<object>items[row]] = len(firsts)
-        firsts.append(row)
+                _loaded = addresses[home(bits, address(items[ahead]))].key
+            for ahead in range(row, min(row + BATCH, n_rows)):
+                if addresses[home(bits, address(items[ahead]))].key != address(items[ahead]):
+                    _loaded = address(<PyObject*>items[ahead].ob_type)
+        slot = addresses + home(bits, address(items[row]))
+        if slot.key != address(items[row]):
+            code = PyDict_GetItemWithError(known, <object>items[row])
+            if code != NULL:
+                slot.number = <int64_t><object>code + 1
+            else:
+                known[<object>items[row]] = len(firsts)
+                firsts.append(row)
+                slot.number = len(firsts)
+            slot.key = address(items[row])
+        codes[row] = <int32_t>(slot.number - 1)
     return codes_array, np.array(firsts, np.int64)
 
 

@@ -1,5 +1,7 @@
 """Series go to a model's batch hook in blocks, and get what they would get alone."""
 
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -193,3 +195,21 @@ def test_arrays_of_any_number_type_share_a_list_with_other_series(model):
     assert_array_equal([each.upper[80][0] - 80 for each in forecasts], [2, 4, 4, 7, np.nan, np.nan])
     assert [each.index[0] for each in forecasts[:4]] == [2] * 4
     assert list(caught[0].message.failures) == [4, 5]
+
+
+def test_memory_beyond_the_answer_does_not_grow_with_the_number_of_series(monkeypatch):
+    monkeypatch.setattr("fuzzyts._frames._runner.COMPILED_BLOCK_ROWS", 5000)
+
+    def peak_bytes(n_series):
+        ids, steps = np.divmod(np.arange(200 * n_series), 200)
+        data = pd.DataFrame({"unique_id": ids, "ds": steps, "y": np.cos(steps)})
+        tracemalloc.start()
+        try:
+            ft.forecast(data, 2, level=80)
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    peak_bytes(2)
+    # A further series adds less than one copy of its 24 bytes a row.
+    assert peak_bytes(1000) - peak_bytes(100) < 900 * 200 * 24
