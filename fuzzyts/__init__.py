@@ -56,6 +56,7 @@ __all__ = [
     "Backtest",
     "Chen",
     "Cheng",
+    "DirectFuzzyFunctions",
     "Forecast",
     "ForecastWarning",
     "Forecaster",
@@ -114,6 +115,7 @@ if TYPE_CHECKING:
     from fuzzyts.models._base import Forecaster
     from fuzzyts.models._chen import Chen
     from fuzzyts.models._cheng import Cheng
+    from fuzzyts.models._direct import DirectFuzzyFunctions
     from fuzzyts.models._forecast import Forecast
     from fuzzyts.models._fuzzy_arma import FuzzyARMA
     from fuzzyts.models._fuzzy_rules import FuzzyRules
