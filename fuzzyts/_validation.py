@@ -71,7 +71,8 @@ def _as_floats(values: Any, name: str, keep_float32: bool = False) -> Floats:
             f"Complex data not supported: {name} must hold real numbers, not {array.dtype}"
         )
     elif array.dtype.kind not in "fiub":
-        raise TypeError(f"{name} must hold real numbers, not {array.dtype}: convert it first")
+        kind = "text" if array.dtype.kind in "SUT" else array.dtype
+        raise TypeError(f"{name} must hold real numbers, not {kind}: convert it first")
     dtype = np.float32 if keep_float32 and array.dtype == np.float32 else np.float64
     if array.dtype != dtype or not (array.flags.c_contiguous and array.flags.aligned):
         with np.errstate(over="ignore"):

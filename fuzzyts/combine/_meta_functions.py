@@ -340,7 +340,7 @@ class MetaFuzzyFunctions(TableRegressor):
         >>> model = ft.MetaFuzzyFunctions(2, 2.0).fit([[1, 5], [2, 8]], [1, 2])
         >>> print(model.summary())
         MetaFuzzyFunctions(n_clusters=2, m=2.0)
-        The best of 2 function(s) is marked *: n_clusters=2, m=2.
+        Each function (MFF) weighs the methods. The best of 2 is marked *: n_clusters=2, m=2.
         method        *MFF1         MFF2
         0             1.000        0.000
         1             0.000        1.000
@@ -383,8 +383,8 @@ class MetaFuzzyFunctions(TableRegressor):
 
         return "\n".join(
             [
-                f"The best of {len(self.function_errors_)} function(s) is marked *: "
-                f"n_clusters={self.n_clusters_}, m={self.m_:g}.",
+                f"Each function (MFF) weighs the methods. The best of {len(self.function_errors_)} "
+                f"is marked *: n_clusters={self.n_clusters_}, m={self.m_:g}.",
                 line("method", (f"{'*' * (j == chosen)}MFF{j + 1}" for j in range(len(errors)))),
                 *(line(n, map("{:.3f}".format, w)) for n, w in zip(names, weights.T, strict=True)),
                 line(self._fitted_metric.upper(), map("{:.5g}".format, errors)),

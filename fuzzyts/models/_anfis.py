@@ -139,9 +139,11 @@ class ANFIS(LaggedForecaster):
         names = [f"{lag} {name}" for lag in lags for name in sets]
         return "\n".join(
             [
-                "Sets, in the units of y:",
-                weight_table(bells, names, ["centre", "half-width"], "exponent"),
-                f"Rules, by the sets of {', '.join(lags)}:",
+                "Each rule is a linear function of the lags. The forecast is their mean, weighted "
+                "by how well\nthe lags fit each rule's sets.",
+                "Sets, whose grade is 1 at the centre and 0.5 at the half-width from it:",
+                weight_table(bells, names, ["centre", "half-width"], "steepness"),
+                f"Each rule's coefficients, by the sets of {', '.join(lags)}:",
                 weight_table(np.column_stack([slopes, intercepts]), rules, lags, "intercept"),
             ]
         )

@@ -25,6 +25,7 @@ from fuzzyts.models._intervals import (
 from fuzzyts.models._lagged import SHOCK
 from fuzzyts.models._partitions import DEFAULT_COUNT
 from fuzzyts.models._relations import (
+    HOW_TO_READ_RULES,
     Groups,
     Key,
     Relations,
@@ -134,6 +135,7 @@ class FuzzyARMA(RelationTableForecaster):
         rows = self._relations[0]
         return "\n".join(
             [
+                HOW_TO_READ_RULES,
                 "First stage, sets:",
                 describe_sets("A", self._ar_partition, self._ar_relations[0]),
                 "First stage, AR(1) rules:",

@@ -9,6 +9,7 @@ from collections import defaultdict
 from fuzzyts._typing import Floats
 from fuzzyts.models._overlapping_sets import SHAPES, RuleInputs, active_sets
 from fuzzyts.models._relations import (
+    HOW_TO_READ_RULES,
     Groups,
     Relations,
     describe_rules,
@@ -31,7 +32,11 @@ def describe(
     """The centres of each variable's sets, and a line for each rule."""
     letters = _letters(inputs)
     regressors = list(names or (f"X[:, {k}]" for k in range(len(inputs.knots) - 1)))
-    lines = [f"Centres of the sets, which have the shape of a {SHAPES[inputs.shape]}:"]
+    lines = [
+        HOW_TO_READ_RULES,
+        "The sets overlap, so the model's forecast is a mean over the rules that apply.",
+        f"Centres of the sets, which have the shape of a {SHAPES[inputs.shape]}:",
+    ]
     variables = zip(["y", *regressors], letters[len(inputs.lags) - 1 :], inputs.knots, strict=True)
     for name, letter, knots in variables:
         centers = (f"{letter}{j + 1} = {center:.8g}" for j, center in enumerate(knots[1:-1]))

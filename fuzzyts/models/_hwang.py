@@ -31,7 +31,8 @@ class Hwang(IntervalForecaster):
     Parameters
     ----------
     intervals : int, str, tuple, Intervals or array-like, default 6
-        How the range of the changes is cut into intervals. The choices are those of `Chen`.
+        How the range of the changes is cut into intervals. The choices are those of `Chen`, but
+        "ratio" needs a series that only rises.
     window : int, default 3
         How many changes a forecast looks at, from 2 to 1,000. The longer it is, the more often the
         latest change finds a like one before it, and is repeated.
@@ -72,7 +73,11 @@ class Hwang(IntervalForecaster):
 
     def _describe(self) -> str:
         sets = describe_sets("A", self._partition, np.arange(len(self._partition[0]) - 1))
-        return f"Sets of the changes, of which a forecast uses the last {self._window}:\n{sets}"
+        return (
+            f"The forecast is the last value plus a change like the latest, if one of the "
+            f"{self._window - 1} change(s)\nbefore that was like it too. Otherwise it is the last "
+            f"value.\nSets of the changes:\n{sets}"
+        )
 
     def _work_through(
         self, y: Floats, X: Floats | None, forecasts: Floats

@@ -148,6 +148,8 @@ class IntervalANN(IntervalForecaster):
         lags = [f"A(t-{lag})" for lag in range(n_columns - 1, 0, -1)]
         return "\n".join(
             [
+                "A network turns the numbers of the recent values' sets into the number of the "
+                "next, and the\nforecast is that set's midpoint.",
                 "Sets:",
                 describe_sets("A", self._partition, np.arange(len(self._partition[0]) - 1)),
                 "Hidden weights, on the sets' numbers scaled to run from -1 to 1:",

@@ -24,6 +24,11 @@ Relations: TypeAlias = "tuple[Ints, Floats]"
 Groups: TypeAlias = "tuple[Ints, Floats, Ints]"
 Key: TypeAlias = "tuple[int, ...]"
 
+HOW_TO_READ_RULES = (
+    "Left of a rule's arrow are the sets of the past, oldest first. Right of it are the sets that\n"
+    "followed in training, where x2 is a weight of 2. After the colon comes the rule's forecast."
+)
+
 
 class IntervalForecaster(LaggedForecaster, WorkedForecaster):
     """Has a fuzzy set for each interval of a partition."""
@@ -93,7 +98,7 @@ class RelationTableForecaster(IntervalForecaster):
     def _describe(self) -> str:
         sets = describe_sets("A", self._partition, self._relations[0])
         rules = describe_rules(self._letters(), self._relations, self._rule_values())
-        return f"Sets:\n{sets}\nRules:\n{rules}"
+        return f"{HOW_TO_READ_RULES}\nSets:\n{sets}\nRules:\n{rules}"
 
     def _rule_values(self) -> dict[Key, str]:
         values = write_values(self._groups)
@@ -152,7 +157,7 @@ def set_name(letter: str, number: int) -> str:
 def write_rule(letters: Sequence[str], key: Key, followers: Mapping[int, float]) -> str:
     """Such as `(A1, B1) -> A1 x2, A2`."""
     right = ", ".join(
-        f"A{number + 1}" + ("" if weight == 1 else f" x{weight:.{0 if weight % 1 == 0 else 3}f}")
+        f"A{number + 1}" + ("" if weight == 1 else f" x{_weight(weight)}")
         for number, weight in followers.items()
     )
     return f"{write_key(map(set_name, letters, key))} -> {right or 'none'}"
@@ -179,6 +184,12 @@ def describe_rules(letters: Sequence[str], relations: Relations, values: dict[Ke
         f"  {write_rule(letters, key, followers)}: {values[key]}"
         for key, followers in followers_of(relations).items()
     )
+
+
+def _weight(weight: float) -> str:
+    if weight % 1 == 0:
+        return f"{weight:.0f}"
+    return f"{weight:.3f}" if weight >= 0.001 else f"{weight:.1e}"
 
 
 def _number(value: float) -> str:

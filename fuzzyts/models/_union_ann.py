@@ -181,7 +181,9 @@ class UnionANN(WorkedForecaster):
         centers = ", ".join(f"{name} {v:.6g}" for name, v in zip(sets, self.centers_, strict=True))
         return "\n".join(
             [
-                f"Centres: {centers}",
+                "A network turns the recent values' memberships into the next value's, and the "
+                "forecast is the\nmean of the sets' centres under those.",
+                f"Centres of the sets: {centers}",
                 f"Hidden weights, on the union of the last {self._order} value(s):",
                 weight_table(self.hidden_weights_, units, sets),
                 "Output weights:",

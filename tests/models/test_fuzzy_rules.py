@@ -174,7 +174,7 @@ def test_only_the_probabilistic_form_has_a_density():
 def test_the_summary_names_the_lags_and_the_regressors():
     X = pd.DataFrame({"price": [0, 0, 1, 0, 1]})
     model = ft.FuzzyRules([0, 10], [2], regressor_sets=2).fit([0, 10, 10, 0, 10], X)
-    assert model.summary().splitlines()[2:] == [
+    assert model.summary().splitlines()[-6:] == [
         "  y: A1 = 0, A2 = 10",
         "  price: B1 = 0, B2 = 1",
         "Rules, by the sets of y[t-2], price:",
