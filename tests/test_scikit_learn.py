@@ -59,18 +59,29 @@ def test_it_is_neither_needed_nor_loaded():
     assert printed.strip() == b"[0 0 1] [2.] [4.] False"
 
 
+def failed_checks(template):
+    results = estimator_checks.check_estimator(template, on_fail=None)
+    assert len(results) > 40
+    return {result["check_name"] for result in results if result["status"] == "failed"}
+
+
 @every_estimator
 @pytest.mark.filterwarnings("ignore")
 def test_its_own_checks_pass(template):
     allowed = set()
     if template in C_MEANS:
         # Weighted and repeated rows draw other starts, so they agree only as far as `tol` asks.
-        template = clone(template).set_params(tol=1e-10, max_iter=2000)
+        template = clone(template).set_params(tol=1e-10)
         allowed = {"check_fit1d"}  # one dimension is one feature
-    results = estimator_checks.check_estimator(template, on_fail=None)
-    assert len(results) > 40
-    assert {r["check_name"] for r in results if r["status"] == "failed"} == allowed
+    assert failed_checks(template) == allowed
     estimator_checks.check_dataframe_column_names_consistency("ours", template)
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("dtype", ["float64", "float32"])
+def test_at_the_default_tol_weights_miss_its_seven_digits_and_nothing_else_changes(dtype):
+    allowed = {"check_fit1d", "check_sample_weight_equivalence_on_dense_data"}
+    assert failed_checks(ft.FuzzyCMeans(dtype=dtype)) <= allowed
 
 
 @every_clusterer

@@ -45,8 +45,9 @@ class FuzzyFunctions(TableRegressor):
         more, try 1.2 to 1.5, since at 2 the centres tend to merge.
     alpha_cut : float, default 0.0
         From 0 to 1. A row takes no part in a cluster, in `fit` or in `predict`, where its
-        membership is below this. It always takes part in its nearest cluster. A cut near 0.1 makes
-        the functions more local, and leaves each fewer rows to learn from.
+        membership is below this. It always takes part in its nearest cluster. At 0 each function
+        is fitted on all rows. Try 0.1 to 0.5, which makes the functions local, but leaves each
+        fewer rows to learn from.
     ridge : float, default 0.0
         A penalty on the squared coefficients, as in ``sklearn.linear_model.Ridge`` on standardised
         features. 0 is the published method. Try 0.01 to 1 where a cluster has few rows.

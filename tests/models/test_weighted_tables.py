@@ -59,6 +59,18 @@ def test_the_published_error_of_third_order_chen_is_that_of_each_values_own_midp
     assert ft.metrics.mse(y, y // 1000 * 1000 + 500) == pytest.approx(86_694, abs=0.5)
 
 
+@pytest.mark.parametrize(("lag", "expected"), [(0, 95_326), (1, 479_122)])
+def test_singhs_method_beats_naive_only_by_reading_the_interval_of_its_target(lag, expected):
+    y, moves = ENROLLMENTS, np.outer([-1, 1], [1 / 6, 1 / 4, 1 / 2, 1, 2, 3])
+    forecasts = []
+    for t in range(3, len(y)):
+        candidates = y[t - 1] + moves * np.diff(np.abs(np.diff(y[t - 3 : t])))
+        midpoint = y[t - lag] // 1000 * 1000 + 500
+        forecasts.append(np.mean([midpoint, *candidates[np.abs(candidates - midpoint) <= 500]]))
+    assert ft.metrics.mse(y[3:], forecasts) == pytest.approx(expected, abs=0.5)
+    assert ft.metrics.mse(y[3:], y[2:-1]) == pytest.approx(410_224, abs=0.5)
+
+
 def test_tsaur_counts_staying_as_the_last_value():
     model = ft.Tsaur(THOUSANDS).fit(ENROLLMENTS)
     assert_allclose(model.fitted_values_[1:5], [13536.7, 13875.3, 14078.0, 15500.0], atol=0.05)
