@@ -74,7 +74,7 @@ def _listing(headline: str, causes: dict[Any, str], attribute: str) -> str:
         labels.setdefault(cause, []).append(repr(label))
     lines = [headline, *(f"  {', '.join(each)}: {cause}" for cause, each in labels.items())]
     if (n_more := len(causes) - FAILURES_SHOWN) > 0:
-        lines.append(f"  and {n_more:,} more, which the `{attribute}` of this warning list")
+        lines.append(f"  and {n_more:,} more, which this warning's `{attribute}` lists")
     return "\n".join(lines)
 
 

@@ -144,7 +144,8 @@ def forecast(
         future is not None or _lists.any_given(regressors)
     ):
         raise ValueError(
-            "regressors and future go together: future holds the regressors' next values"
+            "regressors and future go together: regressors names the columns of data, and future "
+            "holds their values for the steps to forecast"
         )
 
     if _lists.is_series_list(data):

@@ -28,7 +28,7 @@ from fuzzyts.evaluate._windows import ManyWindows, Schedule
 from fuzzyts.models._assembly import Block, close_gaps_of, open_in_parts, steps_ahead
 from fuzzyts.models._many import ManySeries
 
-# In which pandas' nanoseconds end, and the dates of Python and of databases.
+# The last years that pandas' nanoseconds can hold, and that Python and most databases can.
 _LAST_YEARS = (2262, 9999)
 
 

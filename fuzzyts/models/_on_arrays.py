@@ -378,7 +378,10 @@ class ArrayForecaster(Estimator, saved.Pickled, ABC):
 
     def _require_regressors_usable(self) -> None:
         if not self._uses_regressors:
-            raise ValueError(f"{type(self).__name__} cannot use regressors: leave X out")
+            raise ValueError(
+                f"{type(self).__name__} cannot use regressors: leave them out, or use a model that "
+                "can, such as AutoFuzzy"
+            )
 
     def _require_finite(self, values: Floats, start: int = 0) -> Floats:
         # A stream asks for one value at a time, and a NumPy call costs more than its forecast.
