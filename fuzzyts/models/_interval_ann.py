@@ -130,9 +130,11 @@ class IntervalANN(IntervalForecaster):
     def _samples(self, y: Floats, order: int) -> Floats:
         """For each key: its numbers and its followers' mean, scaled, and the root of its count."""
         rows, counts = _tables.count_relations(_tables.fuzzify(self._partition, y), order, 1)
-        keys, group = np.unique(rows[:, :-1], axis=0, return_inverse=True)
-        totals = np.bincount(group.ravel(), counts)
-        means = np.bincount(group.ravel(), counts * rows[:, -1]) / totals
+        by_key = np.lexsort(rows.T[::-1])
+        rows, counts = rows[by_key], counts[by_key]
+        firsts = np.flatnonzero(np.append(True, (rows[1:, :-1] != rows[:-1, :-1]).any(axis=1)))
+        keys, totals = rows[firsts, :-1], np.add.reduceat(counts, firsts)
+        means = np.add.reduceat(counts * rows[:, -1], firsts) / totals
         half = max(len(self._partition[0]) - 2, 1) / 2
         return np.column_stack([keys / half - 1, means / half - 1, np.sqrt(totals)])
 
