@@ -5,7 +5,7 @@ state   the highest logarithm so far; rows of `width` values for the last season
         `seasonal_width` last values and one of last disturbances
 """
 
-from libc.math cimport INFINITY, NAN, exp
+from libc.math cimport INFINITY, NAN, expm1
 
 from arma_lanes cimport (
     AR, CENTER, CONSTANT, FADING, MA, SEASONAL_MA, SLOPE, Arma, Forms, Inputs, if_known,
@@ -44,17 +44,24 @@ cdef inline vec coefficient(const Arma* arma, Py_ssize_t row, Py_ssize_t lane) n
     return vload(arma.coefficients + row * arma.width + lane)
 
 
-cdef void rescale_history(
-    const Arma* arma, const Forms* forms, double amount, vec* change, double* phases
+cdef vec rescale_history(
+    const Arma* arma, const Forms* forms, const Prepared* prepared, Py_ssize_t t, vec value,
+    vec before, double* phases,
 ) noexcept nogil:
-    """An undone level shift moves the series, so what is remembered of it must move along."""
-    cdef vec factor = where(forms.logged, splat(1.0), splat(exp(amount) if arma.relative else 1.0))
+    """An undone level shift moves the rows since the shift, so their memory must move along.
+    Returns how far that moves the last `value` less the one a season `before`."""
+    cdef double amount = prepared.rescales[t], span = prepared.rescale_spans[t]
+    cdef vec gain = where(forms.logged, splat(0.0), splat(expm1(amount) if arma.relative else 0.0))
     cdef vec addend = where(forms.logged, splat(amount), splat(0.0 if arma.relative else amount))
-    cdef Py_ssize_t phase
-    change[0] = vfma(change[0], factor, where(forms.seasonal, splat(0.0), addend))
-    for phase in range(arma.m if phases != NULL else 0):
-        vstore(phases, vfma(vload(phases), factor, addend))
-        phases += 2 * arma.seasonal_width
+    cdef Py_ssize_t m = arma.m, phase = prepared.phases[arma.season][t], back
+    cdef double* past
+    for back in range(<Py_ssize_t>span if 0 <= span < m else m):
+        if phases != NULL:
+            past = phases + 2 * arma.seasonal_width * ((phase - back + m) % m)
+            vstore(past, vload(past) + vfma(vload(past), gain, addend))
+    value = vfma(value, gain, addend)
+    value = value - splat(span > m) * forms.seasonal * vfma(before, gain, addend)
+    return if_known(value, value, splat(0.0))
 
 
 cdef inline void recur(
@@ -114,9 +121,10 @@ cdef inline void recur(
             vstore(past, value)
             vstore(past + seasonal_width, error)
         if task != EXTEND and prepared.rescales[t] != 0:
-            rescale_history(
-                arma, &forms, prepared.rescales[t], &change, phases if has_season else NULL
+            value = rescale_history(
+                arma, &forms, prepared, t, value, before, phases if has_season else NULL
             )
+            change, deviation = change + value, vfma(one - forms.differenced, value, deviation)
     vstore(memories + LAST_CHANGE * width, change)
     vstore(memories + LAST_DEVIATION * width, deviation)
     vstore(memories + LAST_DISTURBANCE * width, disturbance)

@@ -12,8 +12,8 @@ from libc.string cimport memcpy, memset
 
 from auto_types cimport (
     BASELINE, DOUBT, HEDGE, LAST, LEVEL, LOWEST, N_ACCEPTED, N_LAUNCHED, N_TALLIES, NEW_LEVEL,
-    OLD_LEVEL, OPEN_SHIFT, POSITION, RECORD, SHIFT, SHIFT_AGE, SHIFT_DOUBT, SMOOTH_LEVEL, SUSPECT,
-    Constants, Preparation, Prepared, Season, Traits,
+    OLD_LEVEL, OPEN_SHIFT, OPENING_STEP, POSITION, RECORD, SHIFT, SHIFT_AGE, SHIFT_DOUBT,
+    SMOOTH_LEVEL, SUSPECT, Constants, Preparation, Prepared, Season, Traits,
 )
 from fuzzyts._kernels._auto_calendar cimport calendar_effect, fill_dates, week_of_year
 from fuzzyts._kernels._auto_regressors cimport is_switched_off, regressors_effect
@@ -48,16 +48,17 @@ cdef int take_prepared(
     cdef Py_ssize_t k
     memset(prepared, 0, sizeof(Prepared))
     n = padded(n)
-    cdef double* arrays = workspace.take(10 + 3 * preparation.n_seasons, n)
+    cdef double* arrays = workspace.take(11 + 3 * preparation.n_seasons, n)
     prepared.rows.y, prepared.factors, prepared.addends = arrays, arrays + n, arrays + 2 * n
     prepared.values, prepared.logs, prepared.shifts = arrays + 3 * n, arrays + 4 * n, arrays + 5 * n
     prepared.rescales, prepared.steps = arrays + 6 * n, <int64_t*>(arrays + 7 * n)
     prepared.closed = <uint8_t*>(arrays + 8 * n)
     prepared.rows.observed, prepared.dates = prepared.closed + n, <int64_t*>(arrays + 9 * n)
+    prepared.rescale_spans = arrays + 10 * n
     for k in range(preparation.n_seasons):
-        prepared.phases[k] = <int64_t*>(arrays + (10 + 3 * k) * n)
-        prepared.effects[k] = arrays + (11 + 3 * k) * n
-        prepared.multipliers[k] = arrays + (12 + 3 * k) * n
+        prepared.phases[k] = <int64_t*>(arrays + (11 + 3 * k) * n)
+        prepared.effects[k] = arrays + (12 + 3 * k) * n
+        prepared.multipliers[k] = arrays + (13 + 3 * k) * n
     return 0
 
 
@@ -138,6 +139,7 @@ cdef inline void shift_level(
     # Shifts in quick succession, such as up to a peak and back, count as one.
     if tallies[OPEN_SHIFT] == 0 or tallies[SHIFT_AGE] > constants.shift_rows:
         tallies[OLD_LEVEL], tallies[OPEN_SHIFT] = level - jump, 0.0
+        tallies[OPENING_STEP] = tallies[POSITION]
     tallies[SHIFT] += jump
     tallies[SMOOTH_LEVEL] = tallies[BASELINE] = tallies[NEW_LEVEL] = level
     tallies[SHIFT_AGE] = 0.0
@@ -242,8 +244,10 @@ cdef (Py_ssize_t, Py_ssize_t) prepare_rows(
     read_values(preparation, state, rows, prepared)
     for t in range(n):
         shift, prepared.shifts[t] = tallies[SHIFT], tallies[SHIFT] + tallies[HEDGE]
+        tallies[POSITION] = prepared.steps[t]
         verdict = judge(preparation, tallies, working[t] - season[t]) if counts[t] else REJECTED
         prepared.rescales[t] = undo_faded_shift(tallies) if verdict == ACCEPTED else 0.0
+        prepared.rescale_spans[t] = tallies[POSITION] - tallies[OPENING_STEP]
         if verdict == REJECTED:
             n_outliers += counts[t]
             working[t] = tallies[SMOOTH_LEVEL] + season[t]

@@ -6,7 +6,7 @@ from auto_types cimport N_TALLIES, Ensemble, Fitted, Prepared, Settings
 from fuzzyts._kernels._auto_intervals cimport HeldOut, size_intervals
 from fuzzyts._kernels._auto_prepare cimport learn_preparation
 from fuzzyts._kernels._auto_seasons cimport choose_seasons
-from fuzzyts._kernels._auto_traits cimport find_launch
+from fuzzyts._kernels._auto_traits cimport choose_unit, find_launch
 from fuzzyts._kernels._auto_validate cimport count_held_out, weigh_held_out, weigh_in_sample
 from fuzzyts._kernels._member cimport Member
 from fuzzyts._kernels._runtime cimport Workspace
@@ -29,6 +29,7 @@ cdef int fit_ensemble(
     memset(ensemble, 0, sizeof(Ensemble))
 
     # 1. Prepare the series.
+    chosen.unit = choose_unit(&series)
     choose_seasons(&chosen, &series, workspace)
     learn_preparation(&ensemble.preparation, &chosen, &series, series.n, &prepared, workspace)
     ensemble.preparation.traits.skips_leading_zeros = series.n < rows.n

@@ -23,6 +23,8 @@ cdef enum:
     FORGOTTEN = 40
 
 cdef double ROUNDING = 1e-7
+# In recent mean errors.
+cdef double LARGEST_ERROR = 10.0
 
 
 cdef void start_ensemble(const Ensemble* ensemble, double* state) noexcept nogil:
@@ -125,7 +127,7 @@ cdef void note_value(
     double forecast,
 ) noexcept nogil:
     cdef const Traits* traits = &ensemble.preparation.traits
-    cdef double kept = 1 - 1 / memory_of(ensemble)
+    cdef double kept = 1 - 1 / memory_of(ensemble), error = fabs(y - forecast)
     state[LOWEST] = min(state[LOWEST], y)
     if prepared.closed[t]:
         return
@@ -137,8 +139,11 @@ cdef void note_value(
     state[LAST] = y
     state[N_SEEN] += 1
     if prepared.rows.observed[t] and not isnan(forecast):
+        # A spike says little about the width that holds most values.
+        if state[N_RECENT] > 8 and state[RECENT_ERRORS] > 0 and not traits.sparse:
+            error = min(error, LARGEST_ERROR * state[RECENT_ERRORS] / state[N_RECENT])
         state[N_RECENT] = kept * state[N_RECENT] + 1
-        state[RECENT_ERRORS] = kept * state[RECENT_ERRORS] + fabs(y - forecast)
+        state[RECENT_ERRORS] = kept * state[RECENT_ERRORS] + error
         state[RECENT_LEVELS] = kept * state[RECENT_LEVELS] + fabs(forecast)
 
 

@@ -4,7 +4,7 @@ Each finding changes what the next one sees, so the rows are prepared anew betwe
 function that prepares new values later.
 """
 
-from libc.math cimport INFINITY, NAN, fabs, frexp, ldexp
+from libc.math cimport INFINITY, NAN
 from libc.string cimport memset
 
 from auto_types cimport (
@@ -36,15 +36,10 @@ cdef int start_preparation(
 ) except -1 nogil:
     """One that takes nothing from the series, with room for all that may be learnt."""
     cdef Traits* traits = &preparation.traits
-    cdef Py_ssize_t width = rows.n_regressors, m = settings.seasons[0], k, t
-    cdef double largest = 1e-300
+    cdef Py_ssize_t width = rows.n_regressors, m = settings.seasons[0], k
     cdef double* arrays
-    cdef int exponent
     memset(preparation, 0, sizeof(Preparation))
-    for t in range(rows.n):
-        largest = max(largest, fabs(rows.y[t]))
-    frexp(largest if largest > 1e-300 else 1.0, &exponent)
-    traits.unit, traits.low, traits.high = ldexp(1.0, exponent), settings.low, settings.high
+    traits.unit, traits.low, traits.high = settings.unit, settings.low, settings.high
     traits.step_limit, traits.week_start, traits.dated = INFINITY, -1, rows.slots != NULL
     traits.days_per_step = m == 7
     if traits.dated:
@@ -156,7 +151,6 @@ cdef int learn_preparation(
     cdef Window window
     cdef Rows block
     window.start, window.cleaned = max(n_learnt - longest, 0), False
-    # The unit is a power of two, so it moves no digit, and all the rows may set it.
     start_preparation(preparation, settings, rows, workspace)
     window.rows = rows_between(rows, window.start, n_learnt)
     take_prepared(preparation, n_kept, prepared, workspace)

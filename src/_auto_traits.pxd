@@ -19,3 +19,6 @@ cdef int learn_step_limit(
 
 # `z` is overwritten.
 cdef void measure_traits(Preparation* preparation, double* z, Py_ssize_t n) noexcept nogil
+
+# A power of two above every value. It moves no digit, so held-out rows may help to set it.
+cdef double choose_unit(const Rows* rows) noexcept nogil

@@ -1,6 +1,6 @@
 """What kind of series this is: how it began, what its zeros mean, and how it moves."""
 
-from libc.math cimport INFINITY, M_PI, NAN, exp, fabs, isnan, pow, sin, sqrt
+from libc.math cimport INFINITY, M_PI, NAN, exp, fabs, frexp, isnan, ldexp, pow, sin, sqrt
 from libc.string cimport memcpy
 
 from auto_types cimport Preparation, Prepared, Settings, Traits, clip
@@ -20,6 +20,16 @@ cdef enum:
     RISES_PER_FALL = 20
     N_BLOCKS = 6
     MOMENTUM_ROWS = 20
+
+
+cdef double choose_unit(const Rows* rows) noexcept nogil:
+    cdef double largest = 0.0
+    cdef Py_ssize_t t
+    cdef int exponent
+    for t in range(rows.n):
+        largest = max(largest, fabs(rows.y[t]))
+    frexp(largest if largest > 1e-300 else 1.0, &exponent)
+    return ldexp(1.0, min(exponent, 1023))
 
 
 cdef Py_ssize_t find_launch(const Rows* rows) noexcept nogil:

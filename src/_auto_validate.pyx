@@ -23,9 +23,12 @@ from rows cimport Rows
 
 cdef enum:
     SHORTEST_VALIDATED = 150
-    STEPS_PER_RANGE = 8
+    STEPS_PER_RANGE = 12
     FEWEST_ORIGINS = 48
     MOST_ORIGINS = 160
+    PAIRED_SEASONS = 30
+
+cdef double GOLDEN_RATIO = 1.618033988749895
 
 
 cdef Py_ssize_t count_held_out(
@@ -123,9 +126,9 @@ cdef int weigh_in_sample(
     return 0
 
 
-cdef int plan_trials(
-    const Preparation* preparation, Py_ssize_t n, Py_ssize_t n_held_out, Trials* trials,
-    Py_ssize_t* range_starts, Workspace workspace,
+cdef int plan_steps(
+    const Preparation* preparation, Py_ssize_t n_held_out, Trials* trials, Py_ssize_t* range_starts,
+    Workspace workspace,
 ) except -1 nogil:
     """Range r has the steps from range_starts[r] to range_starts[r + 1], by their index."""
     cdef Py_ssize_t m = preparation.seasons[0].length, done = 1, end, count, r, i
@@ -140,17 +143,32 @@ cdef int plan_trials(
             trials.steps[trials.n_steps + i] = done + (i + 1) * (end - done) // count
         trials.n_steps, done = trials.n_steps + count, end
     range_starts[N_RANGES] = trials.n_steps
+    return 0
 
-    # A spacing that shares no factor with the season lets every phase be an origin.
-    count = <Py_ssize_t>clip(n / 16 if m > 4 else n, FEWEST_ORIGINS, MOST_ORIGINS)
+
+cdef Py_ssize_t plan_origins(
+    const Preparation* preparation, Py_ssize_t n, Py_ssize_t n_held_out, Trials* trials,
+    Workspace workspace,
+) except -1 nogil:
+    """Returns 2 if every second origin is at the time of day at which the series ends, or else 1.
+
+    What a member knows of tomorrow depends on that time, and most forecasts start from it.
+    """
+    cdef Py_ssize_t m = preparation.seasons[0].length, i
+    cdef Py_ssize_t count = <Py_ssize_t>clip(n / 16 if m > 4 else n, FEWEST_ORIGINS, MOST_ORIGINS)
     cdef Py_ssize_t spacing = (n_held_out + count - 1) // count
+    cdef bint paired = m >= 24 and n_held_out >= PAIRED_SEASONS * m
+    # A spacing that shares no factor with the season lets every phase be an origin.
     while spacing > 1 and greatest_divisor(spacing, longest_season(preparation)) > 1:
         spacing += 1
-    trials.n_origins = (n_held_out + spacing - 1) // spacing
+    trials.n_origins = 2 * (n_held_out // m) if paired else n_held_out // spacing
     trials.origins = <int64_t*>workspace.take(trials.n_origins)
     for i in range(trials.n_origins):
-        trials.origins[i] = n - n_held_out + i * spacing
-    return 0
+        trials.origins[i] = n - (trials.n_origins - i) * spacing
+        if paired:
+            trials.origins[i] = n - (trials.n_origins // 2 - i // 2) * m
+            trials.origins[i] += i % 2 * (1 + <Py_ssize_t>(i // 2 * GOLDEN_RATIO % 1 * (m - 1)))
+    return 1 + paired
 
 
 cdef Py_ssize_t greatest_divisor(Py_ssize_t a, Py_ssize_t b) noexcept nogil:
@@ -181,7 +199,8 @@ cdef int weigh_held_out(
     cdef Py_ssize_t origin, first = 0, r, i, j, t
     cdef double** outputs = <double**>workspace.take_bytes(ensemble.n_members, sizeof(double*))
     learn_preparation(&earlier, settings, rows, rows.n - n_held_out, &prepared, workspace)
-    plan_trials(&earlier, prepared.rows.n, n_held_out, &trials, starts, workspace)
+    plan_steps(&earlier, n_held_out, &trials, starts, workspace)
+    cdef Py_ssize_t pairing = plan_origins(&earlier, prepared.rows.n, n_held_out, &trials, workspace)
     for i in range(ensemble.n_members):
         outputs[i] = (<Member>ensemble.members[i].member).hold_out(
             &ensemble.members[i], &earlier, settings, &prepared, &trials, workspace
@@ -196,7 +215,8 @@ cdef int weigh_held_out(
         held_out.n_independent[r] = min(
             n_held_out / ensemble.range_steps[r], trials.n_origins * sqrt(starts[r + 1] - starts[r])
         )
-        for i in range(trials.n_origins):
+        # The first steps are also those of a model that is updated at any time of day.
+        for i from 0 <= i < trials.n_origins by (pairing if r >= N_RANGES // 2 else 1):
             origin = trials.origins[i]
             for j in range(starts[r], starts[r + 1]):
                 t = origin + trials.steps[j] - 1

@@ -67,6 +67,23 @@ cdef double* recency(Py_ssize_t n, double oldest, Workspace workspace) except NU
     return shares
 
 
+cdef int discount_surprises(
+    const Errors* errors, const double* priors, double multiple, double* shares, Workspace workspace
+) except -1 nogil:
+    """A row that every member misses by far, such as a spike, says little about any of them."""
+    cdef double* sizes = workspace.take(errors.stride)
+    cdef double total = 1e-300, limit
+    cdef Py_ssize_t n = errors.n_rows, row
+    mix_errors(errors, priors, sizes)
+    limit = multiple * mean_error(sizes, shares, n, False)
+    for row in range(n):
+        shares[row] *= limit / fabs(sizes[row]) if fabs(sizes[row]) > limit else 1.0
+        total += shares[row]
+    for row in range(n):
+        shares[row] /= total
+    return 0
+
+
 cdef void normalize(double* weights, const double* priors, Py_ssize_t count) noexcept nogil:
     cdef double total = 1e-300
     cdef Py_ssize_t j
@@ -189,6 +206,7 @@ cdef int weigh_by_paths(
     cdef double evidence, mean
     for r in range(N_RANGES):
         shares[r] = recency(ranges[r].n_rows, settings.tuning.trial[0], workspace)
+        discount_surprises(&ranges[r], priors, settings.tuning.trial[9], shares[r], workspace)
         for j in range(k):
             mean = mean_error(
                 ranges[r].values + j * ranges[r].stride, shares[r], ranges[r].n_rows, False

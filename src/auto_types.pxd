@@ -35,6 +35,7 @@ ctypedef struct Settings:
     Py_ssize_t[MAX_SEASONS] seasons  # ascending
     bint add_outer_season
     double low, high
+    double unit                     # chosen with the seasons
     uint64_t seed
     Tuning tuning
     Constants constants
@@ -110,12 +111,13 @@ ctypedef struct Prepared:
     double* logs        # of the values, if relative
     double* shifts
     double* rescales    # what to add to the remembered values, or to their logarithms, after a row
+    double* rescale_spans  # how many steps back that goes
 
 
 # The start of the state: what the cleaning remembers, and then what the mixing does.
 cdef enum:
     POSITION, N_LAUNCHED, N_ACCEPTED, LEVEL, SMOOTH_LEVEL, BASELINE, SUSPECT, HEDGE, RECORD
-    SHIFT, OPEN_SHIFT, OLD_LEVEL, NEW_LEVEL, SHIFT_AGE, DOUBT, SHIFT_DOUBT
+    SHIFT, OPEN_SHIFT, OPENING_STEP, OLD_LEVEL, NEW_LEVEL, SHIFT_AGE, DOUBT, SHIFT_DOUBT
     LOWEST, LAST, N_FALLS, N_ZEROS, N_SEEN, N_RECENT, RECENT_ERRORS, RECENT_LEVELS
     N_TALLIES
 
@@ -162,6 +164,7 @@ cdef inline Prepared prepared_between(
     part.logs += start
     part.shifts += start
     part.rescales += start
+    part.rescale_spans += start
     for k in range(MAX_SEASONS):
         if part.phases[k] != NULL:
             part.phases[k] += start

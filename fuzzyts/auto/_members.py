@@ -28,5 +28,5 @@ MEMBERS: tuple[Member, ...] = (
     RecurrentMember(n_lags=4, roots=True),
     RecurrentMember(n_lags=9, roots=True),
     # For a very long series, and for a long one with regressors.
-    DirectMember(shortest=1500, shortest_with_regressors=300, prior=2.0),
+    DirectMember(shortest=1500, shortest_with_regressors=300, prior=6.0),
 )
