@@ -209,11 +209,11 @@ cdef int learn_closed_days(
 
 
 cdef double compare_with_neighbours(
-    const double* z, Py_ssize_t n, Py_ssize_t stride, double* gaps
+    const double* z, Py_ssize_t n, Py_ssize_t stride, bint sparse, double* gaps
 ) noexcept nogil:
     """Each value less the median of the same time on nearby days. Returns the noise in that."""
     cdef double[2 * N_NEIGHBOURS] near
-    cdef double total = 0.0, count = 0.0, capped = 0.0
+    cdef double total = 0.0, count = 0.0, capped = 0.0, mean = 0.0
     cdef Py_ssize_t n_near, t, i
     for t in range(n):
         n_near = 0
@@ -228,8 +228,13 @@ cdef double compare_with_neighbours(
         if not isnan(gaps[t]):
             total, count = total + fabs(gaps[t]), count + 1
     for t in range(n):
-        capped += 0.0 if isnan(gaps[t]) else min(fabs(gaps[t]), 4 * total / count)
-    return 1.3 * capped / max(count, 1.0) + 1e-9
+        if not isnan(gaps[t]):
+            capped += min(fabs(gaps[t]), 4 * total / count)
+            mean += gaps[t] / count if sparse else 0.0
+    # Sparse sales lie above their median on average, and have a long tail.
+    for t in range(n):
+        gaps[t] -= mean
+    return (3.0 if sparse else 1.3) * capped / max(count, 1.0) + 1e-9
 
 
 cdef (double, double) typical_and_least(const Group* group) noexcept nogil:
@@ -237,9 +242,11 @@ cdef (double, double) typical_and_least(const Group* group) noexcept nogil:
     cdef double mean = group.total / group.count
     if group.count > 2:
         mean = (group.total - group.lowest - group.highest) / (group.count - 2)
+    cdef double least = max(group.lowest, -group.highest)
     if group.count > 3:
-        return mean, fabs(mean)
-    return mean, max(group.lowest, -group.highest)
+        # A holiday that moves can hit one date twice in a few years, but not in all of them.
+        least = fabs(mean) if group.count > 8 else min(fabs(mean), 3 * least)
+    return mean, least
 
 
 cdef int learn_events(
@@ -253,7 +260,8 @@ cdef int learn_events(
     cdef int64_t* members = <int64_t*>workspace.take(rows.n)
     cdef Group* groups = <Group*>workspace.take_bytes(N_GROUPS, sizeof(Group))
     cdef Py_ssize_t rows_a_day = <Py_ssize_t>max(86400 / rows.step_seconds, 1.0), i, t
-    cdef double noise = compare_with_neighbours(z, rows.n, rows_a_day, gaps), effect, least, score
+    cdef double noise, effect, least, score
+    noise = compare_with_neighbours(z, rows.n, rows_a_day, preparation.traits.sparse, gaps)
     cdef int kind
     for kind in range(N_KINDS):
         if not has_kind(rows, kind):
@@ -263,8 +271,6 @@ cdef int learn_events(
                 continue
             effect, least = typical_and_least(&groups[i])
             score = least * sqrt(groups[i].count / sqrt(<double>rows_a_day)) / noise
-            # The noise of sparse sales has a far longer tail than the thresholds allow for.
-            score *= 0.5 if preparation.traits.sparse else 1.0
             if score > LEAST_SCORES[kind]:
                 groups[i].effect = effect * (1 - 1 / (score * score))
                 add_event(&preparation.events, groups[i].key, groups[i].effect, False)

@@ -19,6 +19,7 @@ from rows cimport Rows, is_observed
 cdef enum:
     N_FILTER_ROUNDS = 3
     N_RIDGE_ROUNDS = 6
+    N_BLOCKS = 12
 
 # A range under this share of the values' size is rounding, as from a pass through float32.
 cdef double ROUNDING = 1e-6
@@ -31,10 +32,13 @@ cdef double MULTIPLYING_MARGIN = 0.97
 # An effect goes on for one training range outside it for every so many standard errors of its size.
 cdef double ERRORS_PER_RANGE = 4.0
 cdef double CHANCE = 1e-3
+# The F ratio under which an effect shrinks to nothing.
+cdef double LEAST_F = 2.0
 
 
 ctypedef struct Regression:
     Py_ssize_t n, k
+    double limit  # in mean absolute residuals, past which a row counts for less
     double* table
     double* coefficients
     double* errors
@@ -127,8 +131,20 @@ cdef void invert(double* matrix, Py_ssize_t k) noexcept nogil:
                     matrix[i * k + j] -= ratio * matrix[pivot * k + j]
 
 
+cdef double noise_along(
+    const double* column, const double* residuals, Py_ssize_t n, double noise
+) noexcept nogil:
+    """The noise that the column's coefficient feels. It is more where both wander slowly, which
+    shows in the sums of their products over long blocks."""
+    cdef Py_ssize_t size = max(n // N_BLOCKS, 1), first
+    cdef double squares = 0.0
+    for first from 0 <= first < n by size:
+        squares += dot(column + first, residuals + first, min(size, n - first)) ** 2
+    return max(noise, sqrt(squares / (dot(column, column, n) + 1e-300)))
+
+
 cdef int solve_shrunken(
-    Regression* fit, const double* filtered, double noise, Workspace workspace
+    Regression* fit, const double* filtered, const double* noises, Workspace workspace
 ) except -1 nogil:
     cdef void* mark = workspace.mark()
     cdef Py_ssize_t k = fit.k, n = fit.n, i, j, _
@@ -142,7 +158,7 @@ cdef int solve_shrunken(
             gram[i * k + j] = gram[j * k + i] = dot(filtered + i * n, filtered + j * n, n)
         moments[i] = dot(filtered + i * n, filtered + k * n, n)
         ridges[i] = 1e-6 * gram[i * k + i] + 1e-100
-        fit.errors[i] = noise / sqrt(gram[i * k + i]) if gram[i * k + i] > 0 else 0.0
+        fit.errors[i] = noises[i] / sqrt(gram[i * k + i]) if gram[i * k + i] > 0 else 0.0
         workspace.tick(2.0 * k * n + 12.0 * k * k)
     for _ in range(N_RIDGE_ROUNDS):
         memcpy(inverse, gram, k * k * sizeof(double))
@@ -153,7 +169,8 @@ cdef int solve_shrunken(
             size = fit.coefficients[i] = dot(inverse + i * k, moments, k)
             determined = max(1.0 - ridges[i] * inverse[i * k + i], 1e-12)
             ridges[i] = 1e-100 + gram[i * k + i] * clip(
-                determined * noise * noise / (gram[i * k + i] * size * size + 1e-200), 1e-10, 1e10
+                LEAST_F * determined * noises[i] ** 2 / (gram[i * k + i] * size * size + 1e-200),
+                1e-10, 1e10,
             )
     workspace.release(mark)
     return 0
@@ -166,6 +183,7 @@ cdef double regress(Regression* fit, Workspace workspace) except? -1 nogil:
     cdef double* filtered = workspace.take(k + 1, n)
     cdef double* rest = workspace.take(n)
     cdef double* weights = workspace.take(n)
+    cdef double* noises = workspace.take(k)
     cdef double correlation = 1.0, size = 0.0, gap
     cdef const double* column
     memset(fit.coefficients, 0, k * sizeof(double))
@@ -184,13 +202,18 @@ cdef double regress(Regression* fit, Workspace workspace) except? -1 nogil:
         for t in range(1, n):
             # Before the first fit, a regressor's own effect would pass for an outlier.
             gap = fabs(rest[t] - correlation * rest[t - 1]) if turn else 0.0
-            weights[t] = sqrt(OUTLIER_LIMIT * size / gap) if gap > OUTLIER_LIMIT * size else 1.0
+            weights[t] = sqrt(fit.limit * size / gap) if gap > fit.limit * size else 1.0
         for j in range(k + 1):
             column = fit.table + j * n
             for t in range(1, n):
                 filtered[j * n + t] = weights[t] * (column[t] - correlation * column[t - 1])
-        solve_shrunken(fit, filtered, 1.25 * size * sqrt(n / max(n - k - 2.0, 1.0)) * (turn > 0),
-                       workspace)
+        for t in range(n - 1, -1, -1):
+            rest[t] = weights[t] * (rest[t] - correlation * rest[t - 1]) if t else 0.0
+        for j in range(k if turn else 0):
+            noises[j] = noise_along(
+                filtered + j * n, rest, n, 1.25 * size * sqrt(n / max(n - k - 2.0, 1.0))
+            )
+        solve_shrunken(fit, filtered, noises, workspace)
     workspace.release(mark)
     return size
 
@@ -215,7 +238,7 @@ cdef int learn_effects(
     cdef int64_t* phases = <int64_t*>workspace.take(n)
     cdef double* sums = workspace.take(2, m)
     cdef double* added = workspace.take(2, k)
-    cdef double lowest = INFINITY, mean_log = 0.0, width, y
+    cdef double lowest = INFINITY, mean = 0.0, mean_log = 0.0, width, y
     for j in range(k):
         width = range_of(regressors, j)
         for t in range(n if width > 0 else 0):
@@ -224,13 +247,17 @@ cdef int learn_effects(
         y = table[k * n + t] = prepared.values[used[t]]
         table[(k + 1) * n + t], table[(k + 2) * n + t] = log(max(y, 1e-300)), used[t]
         lowest, mean_log = min(lowest, y), mean_log + table[(k + 1) * n + t] / n
+        mean += y / n
         phases[t] = prepared.phases[0][used[t]] if n >= 2 * m + k + 2 else 0
     for j in range(k + 3):
         remove_phase_means(table + j * n, phases, n, m, sums)
     for j in range(k + 2):
         remove_line(table + j * n, table + (k + 2) * n, n)
 
-    cdef Regression fit = Regression(n, k, table, regressors.coefficients, regressors.errors)
+    cdef Regression fit = Regression(
+        n, k, 1e100 if preparation.traits.sparse else OUTLIER_LIMIT, table,
+        regressors.coefficients, regressors.errors,
+    )
     cdef double adding = regress(&fit, workspace), spans
     if lowest > 0:
         memcpy(added, fit.coefficients, k * sizeof(double))
@@ -241,6 +268,17 @@ cdef int learn_effects(
         else:
             memcpy(fit.coefficients, added, k * sizeof(double))
             memcpy(fit.errors, added + k, k * sizeof(double))
+    elif preparation.traits.sparse and mean > 0:
+        # Zeros must stay zeros, so on sparse sales an effect is the ratio of its two ends.
+        preparation.traits.regressors_multiply = True
+        for j in range(k):
+            y = regressors.means[j] - regressors.lowest[j]
+            y = mean - fit.coefficients[j] * y / (range_of(regressors, j) + 1e-300)
+            if fit.coefficients[j] != 0:
+                fit.coefficients[j] = log(
+                    max(y + fit.coefficients[j], 0.05 * mean) / max(y, 0.05 * mean)
+                )
+            fit.errors[j] /= max(mean, y)
     for j in range(k):
         if (width := range_of(regressors, j)) > 0:
             spans = fabs(fit.coefficients[j]) / (ERRORS_PER_RANGE * fit.errors[j] + 1e-300)

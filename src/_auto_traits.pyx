@@ -1,6 +1,6 @@
 """What kind of series this is: how it began, what its zeros mean, and how it moves."""
 
-from libc.math cimport INFINITY, M_PI, NAN, exp, fabs, frexp, isnan, ldexp, pow, sin, sqrt
+from libc.math cimport INFINITY, M_PI, NAN, exp, fabs, frexp, isnan, ldexp, pow, round, sin, sqrt
 from libc.string cimport memcpy
 
 from auto_types cimport Preparation, Prepared, Settings, Traits, clip
@@ -11,6 +11,7 @@ from rows cimport Rows, is_observed
 cdef enum:
     # Zeros in front are dropped only if this many values follow.
     SHORTEST_LIFE = 4
+    SHORTEST_SLOW_LIFE = 16
     # Growth alone seldom goes on for this many steps without a fall.
     SHORTEST_TOTAL = 11
     # Sparse demand is judged on this many of the latest rows.
@@ -20,6 +21,8 @@ cdef enum:
     RISES_PER_FALL = 20
     N_BLOCKS = 6
     MOMENTUM_ROWS = 20
+
+cdef double LARGEST_SMALL_COUNT = 8.5
 
 
 cdef double choose_unit(const Rows* rows) noexcept nogil:
@@ -32,16 +35,33 @@ cdef double choose_unit(const Rows* rows) noexcept nogil:
     return ldexp(1.0, min(exponent, 1023))
 
 
+cdef bint are_small_counts(const double* y, Py_ssize_t n) noexcept nogil:
+    """Whether sales go up and down among the first few multiples of one amount."""
+    cdef double least = INFINITY, multiple
+    cdef bint falls = False
+    cdef Py_ssize_t t
+    for t in range(n):
+        least = min(least, y[t]) if y[t] > 0 else least
+    for t in range(n):
+        multiple, falls = y[t] / least, falls or t and y[t] < y[t - 1]
+        if not (0 <= multiple < LARGEST_SMALL_COUNT and fabs(multiple - round(multiple)) < 1e-6):
+            return False
+    return falls
+
+
 cdef Py_ssize_t find_launch(const Rows* rows) noexcept nogil:
     cdef Py_ssize_t first = 0, n_later = 0, t
     while first < rows.n and rows.y[first] == 0:
         first += 1
     for t in range(first, rows.n if first else 0):
         n_later += rows.y[t] == 0
-    if rows.n - first < SHORTEST_LIFE:
+    if first < 2 or rows.n - first < SHORTEST_LIFE:
+        return 0
+    # A few small sales in a row are too easily a run of luck.
+    if rows.n - first < SHORTEST_SLOW_LIFE and are_small_counts(rows.y + first, rows.n - first):
         return 0
     # They must be too many for the chance of a zero afterwards.
-    return first if pow((n_later + 0.5) / (rows.n - first + 1), first) < 0.005 and first > 1 else 0
+    return first if pow((n_later + 0.5) / (rows.n - first + 1), first) < 0.005 else 0
 
 
 cdef void judge_zeros(
@@ -73,7 +93,7 @@ cdef void judge_zeros(
     if not traits.non_negative or traits.accumulates or n_sales == 0:
         return
     # Zeros are accidents if they come in few runs, and from well above the usual steps.
-    traits.stock_outs = n_runs == 0 or (
+    traits.stock_outs = n_runs == 0 or not are_small_counts(rows.y, rows.n) and (
         n_sales >= 3 * n_runs and n_runs <= max(2, count // ROWS_PER_STOCK_OUT)
         and edges / n_edges > settings.tuning.stock_out_contrast * steps / (n_sales - 1)
     )

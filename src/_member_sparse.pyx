@@ -26,7 +26,7 @@ cdef enum:
 
 # The fields of fuzzyts.auto._sparse_models.SparseModel.
 ctypedef struct SparseModel:
-    double rate, size_rate, periods, prior
+    double rate, size_rate, periods, correction, prior
 
 
 ctypedef struct Sparse:
@@ -35,6 +35,7 @@ ctypedef struct Sparse:
     double* rates
     double* size_rates
     double* periods
+    double* corrections
 
 
 cdef inline double season_factor(
@@ -50,12 +51,13 @@ cdef inline void smooth(double* sums, double rate, double value, double weight) 
 
 cdef double level_of(const Sparse* sparse, const double* state, Py_ssize_t i) noexcept nogil:
     cdef const double* sums = state + 1 + LONGEST_SUM + i * SLOTS
+    cdef double correction = sparse.corrections[i]
     if not state[0] >= 1:
         return NAN
     if sparse.size_rates[i] > 0:
-        return sums[0] / sums[1] * sums[2] / sums[3] if sums[3] > 0 else 0.0
+        return correction * sums[0] / sums[1] * sums[2] / sums[3] if sums[3] > 0 else 0.0
     sums += 2 * ((<Py_ssize_t>min(state[0], 1e15) - 1) % <Py_ssize_t>sparse.periods[i])
-    return sums[0] / sums[1]
+    return correction * sums[0] / sums[1]
 
 
 cdef void observe(const Sparse* sparse, double* state, double value, double factor) noexcept nogil:
@@ -105,12 +107,13 @@ cdef class SparseMembers(Member):
     ) except -1 nogil:
         cdef Py_ssize_t count = self.count, i
         cdef Sparse* sparse = <Sparse*>workspace.take_bytes(1, sizeof(Sparse))
-        cdef double* arrays = workspace.take(4, count)
+        cdef double* arrays = workspace.take(5, count)
         sparse.rates, sparse.size_rates, sparse.periods = arrays, arrays + count, arrays + 2 * count
-        fitted.priors = arrays + 3 * count
+        sparse.corrections, fitted.priors = arrays + 3 * count, arrays + 4 * count
         for i in range(count):
             sparse.rates[i], sparse.size_rates[i] = self.models[i].rate, self.models[i].size_rate
             sparse.periods[i], fitted.priors[i] = self.models[i].periods, self.models[i].prior
+            sparse.corrections[i] = self.models[i].correction
         self.describe(fitted, sparse, preparation, count)
         return 0
 
@@ -167,6 +170,7 @@ cdef class SparseMembers(Member):
             "rates": exported(sparse.rates, sparse.count),
             "size_rates": exported(sparse.size_rates, sparse.count),
             "periods": exported(sparse.periods, sparse.count),
+            "corrections": exported(sparse.corrections, sparse.count),
         }
 
     cdef int restore(
@@ -177,6 +181,7 @@ cdef class SparseMembers(Member):
         sparse.rates = imported(fields, "rates", count)
         sparse.size_rates = imported(fields, "size_rates", count)
         sparse.periods = imported(fields, "periods", count)
+        sparse.corrections = imported(fields, "corrections", count)
         for i in range(count):
             require(1 <= sparse.periods[i] <= LONGEST_SUM)
         self.describe(fitted, sparse, preparation, count)

@@ -24,7 +24,7 @@ ctypedef struct Tuning:
 # Read by every forecast, and so saved with the model.
 ctypedef struct Constants:
     double record_multiple, record_fading, level_smoothing, baseline_smoothing
-    double hedge_share, shift_rows, stock_out_rows
+    double hedge_share, even_odds_spikes, shift_rows, stock_out_rows
     double doubt_share, doubt_fading, far_spans, error_memory
     double error_scale, estimate_rows, drift_share, disagreement_share, level_power, skew
     double tail_degrees, sparse_scale, sparse_degrees, stationary_scale, held_out_weight
@@ -116,7 +116,7 @@ ctypedef struct Prepared:
 
 # The start of the state: what the cleaning remembers, and then what the mixing does.
 cdef enum:
-    POSITION, N_LAUNCHED, N_ACCEPTED, LEVEL, SMOOTH_LEVEL, BASELINE, SUSPECT, HEDGE, RECORD
+    POSITION, N_LAUNCHED, N_ACCEPTED, LEVEL, SMOOTH_LEVEL, BASELINE, SUSPECT, HEDGE, RECORD, N_SPIKES
     SHIFT, OPEN_SHIFT, OPENING_STEP, OLD_LEVEL, NEW_LEVEL, SHIFT_AGE, DOUBT, SHIFT_DOUBT
     LOWEST, LAST, N_FALLS, N_ZEROS, N_SEEN, N_RECENT, RECENT_ERRORS, RECENT_LEVELS
     N_TALLIES
