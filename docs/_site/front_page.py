@@ -1,4 +1,4 @@
-"""The README is the front page, and links to examples/ lead to the gallery.
+"""The README is the front page, examples/ leads to the gallery, and `help(...)` to the reference.
 
 The Markdown files are written to be read in the repository, so their links are adapted here.
 """
@@ -39,8 +39,9 @@ def adapt(app: Sphinx, docname: str, source: list[str]) -> None:
         readme = Path(app.srcdir).parent / "README.md"
         app.env.note_dependency(readme)
         source[0] = front_page(readme.read_text(encoding="utf-8"))
-    else:
-        source[0] = link_to_gallery(source[0]).replace("](../README.md", "](index.md")
+    elif Path(app.env.doc2path(docname)).suffix == ".md":
+        text = link_to_gallery(source[0]).replace("](../README.md", "](index.md")
+        source[0] = re.sub(r"`(help\(ft\.([\w.]+)\))`", r"{py:obj}`\1 <fuzzyts.\2>`", text)
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
