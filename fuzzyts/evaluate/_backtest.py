@@ -32,7 +32,7 @@ class Backtest:
     `backtest` returns it. Compare `scores` with `naive_scores`: a model that does not beat the
     last known value is of no use on this series.
 
-    Attributes
+    Parameters
     ----------
     scores : dict of str to float
         ``rmse``, ``mse``, ``mae``, ``mape``, ``smape`` and ``mase`` over all windows and steps, and
@@ -48,6 +48,8 @@ class Backtest:
         The values that followed, with NaN where one is missing.
     lower, upper : dict of float to ndarray of shape (n_windows, h)
         The bounds of the interval at each level.
+    _y, _index, _positions : array-like
+        The series, its dates and the places of the windows, which ``plot`` draws.
 
     See Also
     --------

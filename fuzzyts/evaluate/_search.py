@@ -28,7 +28,7 @@ from fuzzyts.models._checks import check_forecaster
 class Search:
     """The best parameters that a search found, and the score of every candidate.
 
-    Attributes
+    Parameters
     ----------
     best_model : Forecaster
         The model with `best_params`, fitted on the whole series.
