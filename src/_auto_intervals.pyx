@@ -151,6 +151,8 @@ cdef int size_intervals(
             credit = held_out.n_independent[r]
             credit /= credit + settings.tuning.calibration_rows
             ensemble.widenings[r] = pow(scale / ensemble.held_out_noise, credit)
+        # The weights were chosen on these very errors, which flatters them.
+        ensemble.widenings[r] *= 1 + settings.tuning.trial[11] / sqrt(held_out.n_independent[r])
     workspace.release(mark)
     return 0
 

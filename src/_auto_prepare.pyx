@@ -41,7 +41,7 @@ cdef int start_preparation(
     memset(preparation, 0, sizeof(Preparation))
     traits.unit, traits.low, traits.high = settings.unit, settings.low, settings.high
     traits.step_limit, traits.week_start, traits.dated = INFINITY, -1, rows.slots != NULL
-    traits.days_per_step = m == 7
+    traits.days_per_step, traits.found_season = m == 7, settings.found_season
     if traits.dated:
         traits.first_slot, traits.first_second = rows.slots[0], rows.seconds[0]
         traits.days_per_step = rows.step_seconds == 86400 and m < WEEKS

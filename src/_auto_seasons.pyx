@@ -39,6 +39,7 @@ cdef int choose_seasons(Settings* settings, const Rows* rows, Workspace workspac
     cdef Py_ssize_t n = rows.n, count = 1, window = min(n, learning_window(1)), k
     if seasons[0] == 1 and settings.n_seasons == 1:
         seasons[0] = evident_cycle(rows.y + n - window, window, workspace)
+        settings.found_season = seasons[0] > 1
     elif seasons[0] >= n:
         seasons[0] = 1
     elif settings.add_outer_season and has_every_slot(rows):

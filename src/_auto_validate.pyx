@@ -25,7 +25,7 @@ cdef enum:
     SHORTEST_VALIDATED = 150
     STEPS_PER_RANGE = 12
     FEWEST_ORIGINS = 48
-    MOST_ORIGINS = 160
+    MOST_ORIGINS = 110
     PAIRED_SEASONS = 30
 
 cdef double GOLDEN_RATIO = 1.618033988749895
@@ -133,7 +133,7 @@ cdef int plan_steps(
     """Range r has the steps from range_starts[r] to range_starts[r + 1], by their index."""
     cdef Py_ssize_t m = preparation.seasons[0].length, done = 1, end, count, r, i
     cdef Py_ssize_t longest = max(longest_season(preparation), 2 * m, 8 * m * (m <= 7), 12)
-    longest = min(longest, n_held_out // 2)
+    longest = min(max(longest, n_held_out // 8 * (m <= 4)), n_held_out // 2)
     trials.steps = <int64_t*>workspace.take(N_RANGES, STEPS_PER_RANGE)
     trials.steps[0], trials.n_steps, range_starts[0] = 1, 1, 0
     for r in range(1, N_RANGES):
@@ -160,7 +160,7 @@ cdef Py_ssize_t plan_origins(
     cdef bint paired = m >= 24 and n_held_out >= PAIRED_SEASONS * m
     # A spacing that shares no factor with the season lets every phase be an origin.
     while spacing > 1 and greatest_divisor(spacing, longest_season(preparation)) > 1:
-        spacing += 1
+        spacing -= 1
     trials.n_origins = 2 * (n_held_out // m) if paired else n_held_out // spacing
     trials.origins = <int64_t*>workspace.take(trials.n_origins)
     for i in range(trials.n_origins):

@@ -121,7 +121,8 @@ cdef class ArmaMembers(Member):
             width=width, seasonal_width=in_whole_rows(self.n_seasonal) if m > 1 else 0,
             season=self.season, m=m, relative=traits.relative,
             time_origin=0.5 * (window.steps[0] + window.steps[n - 1]), time_unit=n,
-            growth_limit=traits.log_range * n / (n + settings.tuning.growth_rows),
+            growth_limit=traits.log_range * n / (n + settings.tuning.growth_rows)
+            * min(2 * traits.trend, 1.0),
             forms=workspace.take(N_FORMS, width),
             coefficients=workspace.take(N_COEFFICIENTS, width),
         )

@@ -76,7 +76,7 @@ cdef Model model_of(
 @cython.final
 cdef class RecurrentMember(Member):
     """Clusters of the last `n_lags` values, or of their square roots. It applies to a long series
-    with no season or a short one, whose level does not wander; with roots, if it swings widely."""
+    whose level does not wander, unless a long season was given; with roots, if it swings widely."""
 
     kind = "recurrent"
     cdef Py_ssize_t n_lags, n_clusters
@@ -95,7 +95,7 @@ cdef class RecurrentMember(Member):
         ):
             return False
         return validated and n >= FEWEST_ROWS and preparation.traits.wandering < 0.5 and (
-            preparation.seasons[0].length <= LONGEST_SEASON
+            preparation.seasons[0].length <= LONGEST_SEASON or preparation.traits.found_season
         )
 
     cdef int fit(

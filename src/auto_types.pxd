@@ -34,6 +34,7 @@ ctypedef struct Settings:
     Py_ssize_t n_seasons
     Py_ssize_t[MAX_SEASONS] seasons  # ascending
     bint add_outer_season
+    bint found_season               # in the values, as none was given
     double low, high
     double unit                     # chosen with the seasons
     uint64_t seed
@@ -48,7 +49,7 @@ ctypedef struct Traits:
     int64_t first_slot, first_second
     Py_ssize_t week_start       # from 0 to 6 if phases are the weeks of the year, and else -1
     double days_per_step        # 0 where the year cannot be told
-    bint skips_leading_zeros, stock_outs, sparse, running_total, non_negative
+    bint found_season, skips_leading_zeros, stock_outs, sparse, running_total, non_negative
     bint accumulates            # a running total, but for a few corrections
     bint relative               # whether effects multiply, and are kept as logarithms
     double offset               # added before logarithms are taken

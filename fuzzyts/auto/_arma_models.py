@@ -46,7 +46,7 @@ ARMA_MODELS = {
     ),
     "airline": ArmaModel(
         logged=True, seasonal=True, differenced=True, ar_spread=0.1, ma=-0.3, ma_spread=0.5,
-        seasonal_ma=0.0,
+        seasonal_ma=-0.3,
         base=0.1, per_trend=0.4, per_seasonality=2.8, per_volatility=0.35, per_stationarity=1.0,
     ),
     "seasonal smoothing": ArmaModel(
