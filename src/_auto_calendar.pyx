@@ -204,6 +204,9 @@ cdef int learn_closed_days(
             # A listed holiday is expected to differ, while the days to test by chance are many.
             if rate < (50 * CHANCE if kind == HOLIDAY or kind == ANY_HOLIDAY else CHANCE / 10):
                 add_event(&preparation.events, groups[i].key, 0.0, True)
+                # No other kind of event needs to explain these days again.
+                for t in range(rows.n):
+                    sold[t] = NAN if members[t] == i else sold[t]
     workspace.release(mark)
     return 0
 

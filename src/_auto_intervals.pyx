@@ -66,7 +66,7 @@ cdef int error_growth(
                     masses[t] += weights[first + j]
         first += fitted.n_outputs
     # The errors of a stationary series level off at its own deviation.
-    cdef double ceiling = max(constants.stationary_scale * traits.deviation / (noise + 1e-300), 1.0)
+    cdef double ceiling = max(traits.deviation / (noise + 1e-300), 1.0)
     cdef double power = 0.0 if traits.stationarity > 0.8 else 1 - traits.stationarity / 0.8
     for t in range(h):
         response = growth[t] / masses[t] if masses[t] > 0 else 1.0
@@ -94,7 +94,12 @@ cdef int learn_phase_noise(
         if ensemble.preparation.traits.relative:
             change = exp(ensemble.preparation.seasons[0].effects[phase])
             factors[phase] = 1 / level_factor(ensemble, change, 1.0)
-    for t in range(max(m, n - learning_window(m)), n if m > 1 and n >= 4 * m else 0):
+    # The few sales of sparse demand cannot show it, unless they show a season too.
+    if m == 1 or n < 4 * m or (
+        ensemble.preparation.traits.sparse and ensemble.preparation.seasons[0].effects[0] == 0
+    ):
+        n = 0
+    for t in range(max(m, n - learning_window(m)), n):
         phase = prepared.phases[0][t]
         if prepared.rows.observed[t] and prepared.rows.observed[t - m]:
             change = fabs(prepared.values[t] - prepared.values[t - m]) * factors[phase]
@@ -152,7 +157,7 @@ cdef int size_intervals(
             credit /= credit + settings.tuning.calibration_rows
             ensemble.widenings[r] = pow(scale / ensemble.held_out_noise, credit)
         # The weights were chosen on these very errors, which flatters them.
-        ensemble.widenings[r] *= 1 + settings.tuning.trial[11] / sqrt(held_out.n_independent[r])
+        ensemble.widenings[r] *= 1 + settings.tuning.optimism / sqrt(held_out.n_independent[r])
     workspace.release(mark)
     return 0
 
@@ -241,7 +246,7 @@ cdef int forecast_with_bounds(
     extend_ensemble(ensemble, state, rows, &ahead, table, scales, workspace)
     if n_quantiles:
         fill_scales(ensemble, state, &ahead, table, scales, workspace)
-    degrees = 1 / (1 / degrees + 1 / max(state[N_SEEN], 3.0))
+    degrees = 1 / (1 / degrees + 2 / max(state[N_SEEN], 6.0))
     for i in range(n_quantiles):
         lower, upper = table + (2 * i + 1) * stride, table + (2 * i + 2) * stride
         quantile = heavier(quantiles[i], degrees)

@@ -145,8 +145,8 @@ cdef int learn_step_limit(
         usual /= 1 - clip(momentum(in_order, count, traits.usual_step), 0.0, 0.75)
         if count >= ROWS_PER_ACCIDENT:
             # Nor is a step of a size that keeps coming.
-            usual = max(usual, settings.tuning.trial[6] * kth_smallest(
-                steps, count, count - 5 - <Py_ssize_t>(count / settings.tuning.trial[7])
+            usual = max(usual, settings.tuning.habit_multiple * kth_smallest(
+                steps, count, count - 5 - count // ROWS_PER_ACCIDENT
             ))
         traits.step_limit = max(usual, settings.tuning.least_step / count * traits.relative, 1e-9)
     workspace.release(mark)

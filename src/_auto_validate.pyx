@@ -38,7 +38,7 @@ cdef Py_ssize_t count_held_out(
     cdef Py_ssize_t longest = longest_season(preparation)
     cdef Py_ssize_t count = min(
         <Py_ssize_t>(settings.tuning.held_out_share * n),
-        max(<Py_ssize_t>settings.tuning.trial[2], <Py_ssize_t>settings.tuning.trial[3] * longest),
+        max(<Py_ssize_t>settings.tuning.held_out_rows, <Py_ssize_t>settings.tuning.held_out_seasons * longest),
     )
     if n < SHORTEST_VALIDATED or n - count < 2 * longest or preparation.traits.sparse:
         return 0

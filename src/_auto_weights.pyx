@@ -205,8 +205,8 @@ cdef int weigh_by_paths(
     cdef double* shares[N_RANGES]
     cdef double evidence, mean
     for r in range(N_RANGES):
-        shares[r] = recency(ranges[r].n_rows, settings.tuning.trial[0], workspace)
-        discount_surprises(&ranges[r], priors, settings.tuning.trial[9], shares[r], workspace)
+        shares[r] = recency(ranges[r].n_rows, settings.tuning.oldest_share, workspace)
+        discount_surprises(&ranges[r], priors, settings.tuning.surprise_multiple, shares[r], workspace)
         for j in range(k):
             mean = mean_error(
                 ranges[r].values + j * ranges[r].stride, shares[r], ranges[r].n_rows, False
@@ -217,7 +217,7 @@ cdef int weigh_by_paths(
     for r in range(N_RANGES):
         # Each range borrows from the others, as its own errors overlap.
         for j in range(k):
-            scores[r * k + j] += settings.tuning.trial[1] * (pooled[j] - scores[r * k + j])
+            scores[r * k + j] += settings.tuning.range_pooling * (pooled[j] - scores[r * k + j])
         evidence = sqrt(n_independent[r])
         temper(priors, scores + r * k, k, settings.tuning.path_sharpness * evidence, weights + r * k)
         stack(

@@ -134,7 +134,7 @@ cdef class ArmaMembers(Member):
             fitted.priors[lane] = prior_weight(&self.models[lane], traits, n_counted, m)
             total += fitted.priors[lane]
             arma.coefficients[FADING * width + lane] *= (
-                settings.tuning.trial[4] + (settings.tuning.trial[5] / n) ** 2
+                settings.tuning.least_fading + (settings.tuning.fading_rows / n) ** 2
             )
         for lane in range(self.count):
             fitted.priors[lane] *= (self.totals or 1.0) / total

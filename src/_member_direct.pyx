@@ -4,7 +4,7 @@ cimport cython
 
 from auto_types cimport Fitted, Preparation, Prepared, Settings
 from direct_model cimport DirectModel, DirectSettings
-from fuzzyts._kernels cimport _direct
+cimport fuzzyts._kernels._direct as _direct
 from fuzzyts._kernels._auto_fields cimport owned_memory
 from fuzzyts._kernels._direct_arrays cimport export_model, import_model
 from fuzzyts._kernels._member cimport Member, Trials

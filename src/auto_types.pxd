@@ -15,19 +15,19 @@ cdef enum:
 
 # Read only while fitting.
 ctypedef struct Tuning:
-    double additive_margin, sparse_share, sparse_f_ratio
-    double step_multiple, step_small_sample, least_step, stock_out_contrast
-    double growth_rows, sharpness, path_sharpness, stacking_rate, held_out_share, calibration_rows
-    double[16] trial
+    double additive_margin, sparse_share, sparse_f_ratio, stock_out_contrast, step_multiple
+    double step_small_sample, habit_multiple, least_step, growth_rows, least_fading, fading_rows
+    double sharpness, path_sharpness, stacking_rate, held_out_share, held_out_rows
+    double held_out_seasons, oldest_share, range_pooling, surprise_multiple, calibration_rows
+    double optimism
 
 
 # Read by every forecast, and so saved with the model.
 ctypedef struct Constants:
-    double record_multiple, record_fading, level_smoothing, baseline_smoothing
-    double hedge_share, even_odds_spikes, shift_rows, stock_out_rows
-    double doubt_share, doubt_fading, far_spans, error_memory
-    double error_scale, estimate_rows, drift_share, disagreement_share, level_power, skew
-    double tail_degrees, sparse_scale, sparse_degrees, stationary_scale, held_out_weight
+    double record_multiple, record_fading, level_smoothing, baseline_smoothing, hedge_share
+    double even_odds_spikes, shift_rows, stock_out_rows, doubt_share, doubt_fading, far_spans
+    double error_memory, error_scale, sparse_scale, estimate_rows, drift_share, disagreement_share
+    double level_power, skew, tail_degrees, sparse_degrees, held_out_weight
 
 
 ctypedef struct Settings:

@@ -16,14 +16,14 @@ from fuzzyts.auto._choices import Choices, check_choices, require_within
 from fuzzyts.auto._ensemble import Ensemble, normal_quantiles, view_rows
 from fuzzyts.auto._members import MEMBERS
 from fuzzyts.auto._summary import describe, regressor_label
-from fuzzyts.auto._tuning import CONSTANTS, TUNING
+from fuzzyts.auto._tuning import Constants, Tuning
 from fuzzyts.auto._version_1 import Version1
 from fuzzyts.models._base import TrainingRun
 from fuzzyts.models._dated import AnalyticForecaster
 from fuzzyts.models._many import ManyForecasts, ManySeries
 from fuzzyts.models._rows import Rows
 
-_FITTER = Fitter(MEMBERS, TUNING, CONSTANTS)
+_FITTER = Fitter(MEMBERS, Tuning()._asdict(), Constants()._asdict())
 
 
 class AutoFuzzy(AnalyticForecaster):

@@ -13,6 +13,9 @@ from fuzzyts.auto._ensemble import Ensemble
 
 _SHOWN_WEIGHT = 0.02
 _SHOWN_EVENTS = 8
+_SHOWN_LIGHT = 6
+# In standard errors, after shrinking.
+_NO_EFFECT = 0.2
 # The kinds of event, as src/_auto_calendar.pyx numbers them.
 _DAY_OF_MONTH, _HOLIDAY, _ANY_HOLIDAY, _DATE = _KINDS = range(4)
 
@@ -73,7 +76,7 @@ def _event_name(key: int, ensemble: Ensemble) -> str:
     if kind == _DATE:
         return f"{index % 32} {calendar.month_name[index // 32 % 13]}"
     days = ensemble.holiday_days[ensemble.holiday_codes == index].astype("M8[D]")
-    return f"Holidays like {days[0]}" if kind == _HOLIDAY and len(days) else "Other holidays"
+    return f"The holiday of {days[0]}, each time" if kind == _HOLIDAY and len(days) else "Other holidays"
 
 
 def _regressors(ensemble: Ensemble, names: Sequence[str] | None) -> Iterator[str]:
@@ -82,9 +85,11 @@ def _regressors(ensemble: Ensemble, names: Sequence[str] | None) -> Iterator[str
         label = regressor_label(i, names)
         if not np.isnan(closing := regressors["closing"][i]):
             yield f"{label} switches the series off when it is {closing:g}."
+        elif abs(regressors["coefficients"][i]) <= _NO_EFFECT * regressors["errors"][i]:
+            yield f"{label} has no clear linear effect."
         elif ensemble.preparation["traits"]["regressors_multiply"]:
-            share = regressors["coefficients"][i]
-            yield f"{label} adds {effect:.5g} a unit at the usual level, or {share:.2%} of it."
+            percent = 100 * regressors["coefficients"][i]
+            yield f"{label} adds {effect:.5g} a unit at the usual level, or {percent:.3g}% of it."
         else:
             yield f"{label} adds {effect:.5g} a unit."
 
@@ -115,12 +120,14 @@ def _weights(ensemble: Ensemble) -> Iterator[str]:
     held_out = len(weights) > 1
     headings = [f"step {step:.0f}" for step in learnt["range_steps"]] if held_out else ["weight"]
     width = max(len(names[i]) for i in shown) + 2
+    measure = "RMSE" if ensemble.preparation["traits"]["sparse"] else "MAE"
     yield "Weights of the models:"
-    yield " " * width + "".join(f"{heading:>10}" for heading in headings) + f"{'mean error':>12}"
+    yield " " * width + "".join(f"{heading:>10}" for heading in headings) + f"{measure:>12}"
     for i in shown:
         shares = "".join(f"{share:10.1%}" for share in weights[:, i])
         yield f"  {names[i]}".ljust(width) + shares + f"{errors[i]:12.5g}"
     if light := [names[i] for i in order if i not in shown and weights[:, i].any()]:
-        yield f"Under {_SHOWN_WEIGHT:.0%} each: {'; '.join(light)}."
+        rest = f"; and {len(light) - _SHOWN_LIGHT} more" * (len(light) > _SHOWN_LIGHT)
+        yield f"Under {_SHOWN_WEIGHT:.0%} each: {'; '.join(light[:_SHOWN_LIGHT])}{rest}."
     basis = "forecasts of held-out values" if held_out else "one-step forecast errors"
     yield f"Weights are based on {learnt['n_origins']:,} {basis}."

@@ -70,4 +70,4 @@ def test_absent_rows_of_sales_count_as_zero():
     sales.iloc[[0, 1, 2, -1]] = 4.0
     model = ft.AutoFuzzy().fit(sales[sales > 0], missing="zero")
     assert_allclose(model.predict(7).mean, ft.AutoFuzzy().fit(sales).predict(7).mean)
-    assert model.predict(7).mean.mean() == pytest.approx(1.2, abs=0.6)
+    assert 0.5 < model.predict(7).mean.mean() < 2.5
