@@ -29,7 +29,7 @@ cdef int forecast_from(
     const int64_t* steps, Py_ssize_t n_steps, double* out, double* scales, Workspace workspace,
 ) except -1 nogil
 
-# The same, by a cheaper model that is fitted on the rows before origins[0]; NaN if they are too few.
+# The same, by a cheaper model that is fitted on the rows before origins[0]; NaN if too few.
 cdef int held_out_forecasts(
     const Rows* rows, const DirectSettings* settings, const int64_t* origins, Py_ssize_t n_origins,
     const int64_t* steps, Py_ssize_t n_steps, double* out, double* scales, Workspace workspace,

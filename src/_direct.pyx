@@ -16,7 +16,7 @@ from fuzzyts._kernels._direct_history cimport (
 )
 from fuzzyts._kernels._direct_profile cimport Position, position_size, run_profile
 from fuzzyts._kernels._direct_profile_fit cimport fit_profile
-from fuzzyts._kernels._direct_stages cimport apply_stages
+from fuzzyts._kernels._direct_stages cimport MOST_LANES, apply_stages
 from fuzzyts._kernels._runtime cimport Workspace
 from rows cimport Rows, is_observed, rows_between
 
@@ -70,7 +70,7 @@ cdef int fit(
     cdef Rows recent = rows_between(rows, first, rows.n)
     fit_profile(model, &recent, first, settings, workspace)
 
-    n_read = min(n_read, max(<Py_ssize_t>(1.5 * settings.n_rows), 8 * longer_season(model)))
+    n_read = min(n_read, max(<Py_ssize_t>(2.5 * settings.n_rows), 8 * longer_season(model)))
     first = max(rows.n - n_read, 0)
     recent = rows_between(rows, first, rows.n)
     cdef Position* position = <Position*>workspace.take(position_size(model))
@@ -100,9 +100,10 @@ cdef int open_queue(
 
 cdef void flush(const DirectModel* model, Queue* queue) noexcept nogil:
     """Forecasts stay within half the range of the history from it, and keep its sign."""
+    cdef float[CORRECTION_STRIDE * MOST_LANES] room
     cdef double z, low, high, margin
     cdef Py_ssize_t k
-    apply_stages(&model.correction, 0, queue.rows, queue.n, CORRECTION_STRIDE)
+    apply_stages(&model.correction, 0, queue.rows, queue.n, CORRECTION_STRIDE, room)
     for k in range(queue.n):
         z = queue.bases[k] + queue.scales[k] * queue.rows[k * CORRECTION_STRIDE + FITTED]
         margin = 0.5 * queue.highest[k] - 0.5 * queue.lowest[k]

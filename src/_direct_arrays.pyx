@@ -129,7 +129,7 @@ cdef int import_model(DirectModel* model, dict arrays, Workspace workspace) exce
     model.max_step = integer(arrays, "max_step", 1, largest)
     model.warm_up = integer(arrays, "warm_up", 1, largest)
     model.reads_year = integer(arrays, "reads_year", 0, 1)
-    model.n_roots = integer(arrays, "n_roots", 0, 2)
+    model.n_roots = integer(arrays, "n_roots", 0, 1)
     model.dated = length(arrays, "first_slot") > 0
     model.first_slot = integer(arrays, "first_slot", -largest, largest) if model.dated else 0
     model.n_regressors = length(arrays, "regressors")

@@ -6,6 +6,8 @@ from fuzzyts._kernels._runtime cimport Workspace
 # What recurs on this day, counted since 1970, according to the tables in `days`.
 cdef double special_effect(const double* days, int64_t day) noexcept nogil
 
+cdef double year_end_share(int64_t seconds) noexcept nogil
+
 cdef double yearly_effect(const double* days, int64_t seconds) noexcept nogil
 
 # Fills the tables of special days from n residuals at ascending times. `unseen` gets each row's

@@ -1,7 +1,8 @@
 """What recurs from year to year: special days, and a smooth yearly cycle.
 
-A special day may keep its date, its weekday in a month, or its distance from Easter. Each way has
-a table of effects, in which all but the few that stand out from the noise are zero.
+A special day may keep its date, its weekday in a month, its distance from Easter, or its day in
+every month. A date may also spill onto its neighbours, as when a holiday on a Sunday is taken on
+the Monday. Each way has a table of effects, in which all but those that stand out are zero.
 """
 
 from libc.math cimport fabs
@@ -9,13 +10,15 @@ from libc.stdint cimport int64_t
 from libc.string cimport memset
 
 from direct_model cimport (
-    BY_DATE, BY_EASTER, BY_LAST_WEEKDAY, BY_TIME_OF_YEAR, BY_WEEKDAY_OF_MONTH, DAY_FIELDS, clip,
+    AFTER_A_DATE, BEFORE_A_DATE, BY_DATE, BY_DAY_OF_MONTH, BY_EASTER, BY_LAST_WEEKDAY,
+    BY_TIME_OF_YEAR, BY_WEEKDAY_OF_MONTH, DAY_FIELDS, clip,
 )
 from fuzzyts._kernels._runtime cimport Workspace
 from rows cimport day_number, floor_mod, month_and_day, share_of_year
 
 cdef enum:
-    N_TABLES = 4
+    N_FIXED = 5  # the tables whose exposure does not depend on another table
+    N_TABLES = 7
     DAYS_BEFORE_EASTER = 3
     N_BINS = DAY_FIELDS - BY_TIME_OF_YEAR
     YEAR_SECONDS = 31556952
@@ -23,7 +26,8 @@ cdef enum:
 
 ctypedef struct Day:
     Py_ssize_t[N_TABLES] entries  # -1 in a table that does not hold this day
-    double exposure               # the share of an effect that shows on this weekday
+    double[N_TABLES] exposures    # by how much each table's entry is multiplied
+    int64_t number
     double residual, unseen
 
 
@@ -45,7 +49,7 @@ cdef int64_t days_after_easter(int64_t day, int month, int date) noexcept nogil:
 
 cdef Day describe(int64_t day) noexcept nogil:
     cdef Day found
-    cdef int month, date
+    cdef int month, date, table
     cdef int64_t weekday = floor_mod(day + 3, 7), after_easter
     month, date = month_and_day(day)
     found.entries[0] = BY_DATE + (month - 1) * 31 + date - 1
@@ -55,27 +59,48 @@ cdef Day describe(int64_t day) noexcept nogil:
         found.entries[2] = BY_LAST_WEEKDAY + (month - 1) * 7 + weekday
     if 3 <= month <= 6:
         after_easter = days_after_easter(day, month, date) + DAYS_BEFORE_EASTER
-        if 0 <= after_easter < BY_TIME_OF_YEAR - BY_EASTER:
+        if 0 <= after_easter < BY_DAY_OF_MONTH - BY_EASTER:
             found.entries[3] = BY_EASTER + after_easter
-    found.exposure = 1 if weekday < 5 else 0.4
-    found.residual = found.unseen = 0
+    found.entries[4] = BY_DAY_OF_MONTH + date - 1
+    for table in range(N_FIXED):
+        found.exposures[table] = 1 if weekday < 5 else 0.4
+    found.number, found.residual, found.unseen = day, 0, 0
     return found
+
+
+cdef void add_neighbours(Day* found, const double* days) noexcept nogil:
+    cdef int month, date, side
+    for side in range(2):
+        month, date = month_and_day(found.number + 2 * side - 1)
+        found.exposures[N_FIXED + side] = days[BY_DATE + (month - 1) * 31 + date - 1]
+        found.entries[N_FIXED + side] = -1
+        if found.exposures[N_FIXED + side] != 0:
+            found.entries[N_FIXED + side] = (
+                (BEFORE_A_DATE if side else AFTER_A_DATE) + floor_mod(found.number + 3, 7)
+            )
 
 
 cdef double special_effect(const double* days, int64_t day) noexcept nogil:
     cdef Day found = describe(day)
     cdef double effect = 0
     cdef Py_ssize_t table
+    add_neighbours(&found, days)
     for table in range(N_TABLES):
         if found.entries[table] >= 0:
-            effect += days[found.entries[table]]
-    return found.exposure * effect
+            effect += found.exposures[table] * days[found.entries[table]]
+    return effect
 
 
-cdef inline void add_day(Sums* sums, const Day* day, double sign) noexcept nogil:
+cdef double year_end_share(int64_t seconds) noexcept nogil:
+    """1 from Christmas Eve to New Year's Day, when much work stops, and 0 four days from those."""
+    cdef double days_away = fabs(share_of_year(seconds + 183 * 86400) * 365.2425 - 180)
+    return clip((8 - days_away) / 4, 0, 1)
+
+
+cdef inline void add_day(Sums* sums, const Day* day, Py_ssize_t table, double sign) noexcept nogil:
     sums.n += sign
-    sums.weight += sign * day.exposure * day.exposure
-    sums.total += sign * day.exposure * day.residual
+    sums.weight += sign * day.exposures[table] * day.exposures[table]
+    sums.total += sign * day.exposures[table] * day.residual
     sums.squares += sign * day.residual * day.residual
 
 
@@ -97,8 +122,8 @@ cdef void refit_table(
     for i in range(n):
         entry = seen[i].entries[table]
         if entry >= 0:
-            seen[i].residual += seen[i].exposure * days[entry]
-            add_day(&sums[entry], &seen[i], 1)
+            seen[i].residual += seen[i].exposures[table] * days[entry]
+            add_day(&sums[entry], &seen[i], table, 1)
     for entry in range(BY_TIME_OF_YEAR):
         if sums[entry].n > 0:
             days[entry] = shrunk_effect(&sums[entry], noise)
@@ -107,9 +132,9 @@ cdef void refit_table(
         if entry >= 0:
             if is_last:
                 others = sums[entry]
-                add_day(&others, &seen[i], -1)
-                seen[i].unseen += seen[i].exposure * shrunk_effect(&others, noise)
-            seen[i].residual -= seen[i].exposure * days[entry]
+                add_day(&others, &seen[i], table, -1)
+                seen[i].unseen += seen[i].exposures[table] * shrunk_effect(&others, noise)
+            seen[i].residual -= seen[i].exposures[table] * days[entry]
 
 
 cdef int learn_special_days(
@@ -133,9 +158,13 @@ cdef int learn_special_days(
         typical += fabs(seen[n_days].residual)
         stops[n_days] = i
         n_days += 1
-    typical *= 1.25 / max(n_days, 1)
-    for k in range(2 * N_TABLES):
-        refit_table(days, k % N_TABLES, seen, n_days, typical * typical, sums, k >= N_TABLES)
+    typical *= 1.1 / max(n_days, 1)
+    for k in range(2 * N_FIXED):
+        refit_table(days, k % N_FIXED, seen, n_days, typical * typical, sums, k >= N_FIXED)
+    for k in range(n_days):
+        add_neighbours(&seen[k], days)
+    for k in range(N_FIXED, N_TABLES):
+        refit_table(days, k, seen, n_days, typical * typical, sums, True)
     for k in range(n_days):
         for i in range(stops[k - 1] if k else 0, stops[k]):
             unseen[i] = seen[k].unseen
@@ -181,7 +210,7 @@ cdef int learn_yearly_cycle(
             change = means[b] - means[b - 1]
             others = (changes[b % N_BINS] - change) / (n_changes[b % N_BINS] - 1) - drift
             agreement, squares = agreement + others * (change - drift), squares + others * others
-    trust = 1 * clip(agreement / squares, 0, 1) if squares > 1e-12 else 0
+    trust = clip(agreement / squares, 0, 1) if squares > 1e-12 else 0
     change = 0
     for b in range(N_BINS):
         change += trust * (changes[b] / max(n_changes[b], 1.0) - drift)

@@ -2,36 +2,41 @@ from libc.stdint cimport int64_t
 
 from direct_model cimport FITTED, DirectModel
 
-# The columns of the correction's design matrix: FITTED, the inputs, and those for clustering only.
+# The columns of the correction's design matrix. A deviation is a transformed value minus its
+# profile. Inputs are measured from the level of the deviations, in units of their recent size.
 cdef enum:
     LAST = FITTED + 1
-    SEASON_LEVEL = LAST + 4
-    PROFILE_AHEAD = 10
-    IN_PHASE = 15
-    CORRECTION_INPUTS = 31
-    LOG_STEP = 32
+    LAST_BUT_ONE
+    FAST_LEVEL
+    SEASON_LEVEL
+    ROBUST_LEVEL
+    SLOW_LEVEL
+    SLOWEST_LEVEL
+    FADING_SURPRISE    # what was unusual in the last value, divided by the step
+    PROFILE_AHEAD      # less the profile's recent mean
+    PROFILE_ANOMALY    # less its recent mean in that phase
+    AHEAD_BY_SLOPE     # these two, times the slopes that the deviations have had on them of late
+    ANOMALY_BY_SLOPE
+    # Without a season, the inputs from here on are further lags.
+    IN_PHASE
+    NEAR_PHASE         # the mean of the two deviations beside that one
+    PHASE_MEDIAN
+    PHASE_SHAPE
+    SIMILAR            # the mean over the recent seasons that resemble the one ahead
+    OUTER_SHAPE
+    SEASON_AGO         # what the origin was like a season ago
+    OUTER_AGO
+    OUTER_SHAPE_AGO
+    CORRECTION_INPUTS
+    # These are for clustering only. The target takes the column before them.
+    LOG_STEP = CORRECTION_INPUTS + 1
     AHEAD_SINE
     AHEAD_COSINE
-    AHEAD_DAY
-    ORIGIN_SINE
-    ORIGIN_COSINE
-    RELATIVE_SCALE
     CORRECTION_COLUMNS
-    CORRECTION_STRIDE = 48
+    CORRECTION_STRIDE = 32
 
 
-# What is known after a slot. A deviation is a transformed value minus its profile.
-ctypedef struct Moment:
-    double deviation, profile
-    double season_mean, fast_level, level, slow_level, slowest_level  # of the deviations
-    double scale, slow_scale                  # their mean distance from the level
-    double fast_shape, slow_shape             # their means in this phase, less season_mean
-    double outer_shape                        # the same in the outer season, less the level
-    double profile_level, profile_in_phase
-    double covariance, variance               # of the deviations with the profile; of the profile
-
-
-# A ring of the latest moments follows in memory.
+# A ring of the latest moments follows in memory, and then the past of each phase.
 ctypedef struct History:
     double n_moments, slot
     double lowest, highest  # of y

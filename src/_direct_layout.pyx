@@ -25,8 +25,9 @@ REGRESSOR_TERM = {"value": profile.VALUE, "slow mean": profile.SLOW_MEAN}
 CORRECTION_COLUMN = {
     "step": history.LOG_STEP,
     "phase": history.AHEAD_SINE,
-    "origin": history.ORIGIN_SINE,
+    "profile": history.PROFILE_AHEAD,
+    "fitted": model.FITTED,
     "last": history.LAST,
-    "last but one": history.LAST + 1,
+    "last but one": history.LAST_BUT_ONE,
     "last season": history.SEASON_LEVEL,
 }

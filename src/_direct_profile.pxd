@@ -18,6 +18,8 @@ cdef enum:
     SPECIAL
     SPECIAL_DAY_OFF
     SPECIAL_SEASONAL
+    YEAR_END
+    YEAR_END_DAY_OFF
     CALENDAR_COLUMNS
 
 # A regressor has at most these columns, and a binary one the first three.
@@ -42,7 +44,7 @@ cdef enum:
 # What all the rows of one day share.
 ctypedef struct Today:
     int64_t number
-    float sine, cosine, special, yearly
+    float sine, cosine, special, yearly, year_end
 
 
 cdef inline Py_ssize_t position_size(const DirectModel* model) noexcept nogil:

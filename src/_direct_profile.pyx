@@ -8,8 +8,8 @@ from direct_model cimport (
     REGRESSOR_FIELDS, REGRESSOR_HIGH, REGRESSOR_LOW, REGRESSOR_MARGIN, REGRESSOR_SPREAD,
     REGRESSOR_TERMS, SEASON_COSINE, SEASON_MEAN, SEASON_SINE, DirectModel, clip, longer_season,
 )
-from fuzzyts._kernels._direct_days cimport special_effect, yearly_effect
-from fuzzyts._kernels._direct_stages cimport apply_stages, stride_for
+from fuzzyts._kernels._direct_days cimport special_effect, year_end_share, yearly_effect
+from fuzzyts._kernels._direct_stages cimport MOST_LANES, apply_stages, stride_for
 from fuzzyts._kernels._runtime cimport Workspace
 from rows cimport Rows, day_number, floor_mod, share_of_year
 
@@ -26,7 +26,7 @@ cdef Py_ssize_t count_profile_inputs(const DirectModel* model) noexcept nogil:
 
 cdef void forget_today(Today* today) noexcept nogil:
     today.number = INT64_MIN
-    today.sine = today.cosine = today.special = today.yearly = 0
+    today.sine = today.cosine = today.special = today.yearly = today.year_end = 0
 
 
 cdef inline void look_up_day(const DirectModel* model, Today* today, int64_t day) noexcept nogil:
@@ -35,6 +35,7 @@ cdef inline void look_up_day(const DirectModel* model, Today* today, int64_t day
     today.sine = <float>sin(2 * M_PI * share_of_year(noon))
     today.cosine = <float>cos(2 * M_PI * share_of_year(noon))
     today.special = <float>special_effect(model.days, day)
+    today.year_end = <float>year_end_share(noon)
     today.yearly = <float>yearly_effect(model.days, noon)
 
 
@@ -54,6 +55,9 @@ cdef inline void write_calendar(
     row[YEAR_SINE], row[YEAR_COSINE] = today.sine, today.cosine
     row[HOLIDAY] = is_holiday
     row[DAY_OFF] = is_holiday * <float>outer[DAY_OFF_CHANGE]
+    # The smaller column is penalised more: a drop in level is the rarer effect.
+    row[YEAR_END] = <float>0.3 * today.year_end
+    row[YEAR_END_DAY_OFF] = today.year_end * <float>outer[DAY_OFF_CHANGE]
     row[SPECIAL] = today.special
     row[SPECIAL_DAY_OFF] = today.special * <float>outer[DAY_OFF_CHANGE]
     row[SPECIAL_SEASONAL] = today.special * row[SEASONAL]
@@ -65,7 +69,7 @@ cdef void step_profile(
 ) noexcept nogil:
     cdef double* memory = <double*>position + POSITION_SIZE
     cdef const double* fields = model.regressors
-    cdef double x, slow_rate = 1 / model.unit, fast_rate = min(6 * slow_rate, 0.5), day_off = 0
+    cdef double x, slow_rate = 1 / model.unit, fast_rate = min(6 / model.unit, 0.5), day_off = 0
     cdef Py_ssize_t j, n_terms
     if model.dated and rows.slots != NULL:
         position.slot = rows.slots[i] - model.first_slot
@@ -112,6 +116,7 @@ cdef int run_profile(
     cdef void* mark = workspace.mark()
     cdef Py_ssize_t stride = stride_for(model.profile.n_inputs), first = 0, n, k
     cdef float* block = workspace.take32(min(rows.n, BLOCK), stride)
+    cdef float* room = workspace.take32(stride, MOST_LANES)
     cdef Today today
     forget_today(&today)
     while first < rows.n:
@@ -119,7 +124,7 @@ cdef int run_profile(
         for k in range(n):
             step_profile(model, position, &today, rows, first + k, block + k * stride)
             profile[first + k], slots[first + k] = today.yearly, <int64_t>position.slot
-        apply_stages(&model.profile, 0, block, n, stride)
+        apply_stages(&model.profile, 0, block, n, stride, room)
         for k in range(n):
             profile[first + k] += block[k * stride + FITTED]
         first += n

@@ -13,7 +13,7 @@ from direct_model cimport (
 )
 from fuzzyts._kernels._direct_days cimport learn_special_days, learn_yearly_cycle
 from fuzzyts._kernels._direct_profile cimport (
-    CALENDAR_COLUMNS, COSINE, DAY_KIND, FAST_MEAN, MAX_TERMS, SEASONAL, SINE, SLOW_MEAN, SPECIAL,
+    CALENDAR_COLUMNS, COSINE, DAY_KIND, SEASONAL, SINE, SLOW_MEAN, SPECIAL,
     SPECIAL_DAY_OFF, SPECIAL_SEASONAL, YEAR_COSINE, YEAR_SINE, Position, Today,
     count_profile_inputs, forget_today, position_size, step_profile,
 )
@@ -34,11 +34,13 @@ cdef enum:
     ON_FITTED = 8
     ON_FIRST = 16  # the regressor with the largest linear effect
     ON_SECOND = 32
-    ON_THIRD = 64
-    ON_SMOOTH = 128
-    N_RANKED = 3
-    N_PLANNED = 7
-    SPECIAL_DAYS_AFTER = 2  # planned stages
+    ON_SMOOTH = 64  # the slow means of those regressors
+
+cdef enum:
+    ROWS_PER_CLUSTER = 100
+    N_RANKED = 2
+    N_PLANNED = 6
+    SPECIAL_DAYS_AFTER = 5  # planned stages
 
 cdef int[N_PLANNED] PLAN = [
     ON_PHASE | ON_DAY,
@@ -46,7 +48,6 @@ cdef int[N_PLANNED] PLAN = [
     ON_FITTED,
     ON_YEAR | ON_PHASE,
     ON_FIRST | ON_SECOND,
-    ON_PHASE,
     ON_FIRST | ON_DAY | ON_SMOOTH,
 ]
 
@@ -78,7 +79,7 @@ cdef int draw_sample(
     cdef Position* position = <Position*>workspace.take(position_size(model))
     cdef Today today
     cdef Py_ssize_t capacity = min(rows.n, n_wanted), n = 0, i, k = 0, age
-    cdef Py_ssize_t fold_rows = max(min(sample.block // 2, rows.n // (2 * N_FOLDS)), 1)
+    cdef Py_ssize_t fold_rows = max(min(sample.block, rows.n // (2 * N_FOLDS)), 1)
     cdef double growth = growth_of_gaps(rows.n, n_wanted), reached = 0, gap
     cdef double memory = 200 * model.unit
     take_design(design, capacity, stride_for(model.profile.n_inputs), workspace)
@@ -180,7 +181,7 @@ cdef int learn_linear_stage(
         rank_regressors(model, sample)
     for b in range(n_blocks):
         shift_rows(design, stops[b + 1], stops[b], means + b * design.stride, 1)
-    apply_stages(&model.profile, 0, design.rows, design.n, design.stride)
+    apply_stages(&model.profile, 0, design.rows, design.n, design.stride, design.room)
     workspace.release(mark)
     return 0
 
@@ -225,7 +226,7 @@ cdef void set_view(
             add_to_view(view, sample.ranked[k], 1.2)
             if plan & ON_SMOOTH and model.n_regressors <= 16:
                 add_to_view(view, sample.ranked[k] + SLOW_MEAN, 0.8)
-    if plan & (ON_FIRST | ON_SECOND | ON_THIRD) and view.n == 0:
+    if plan & (ON_FIRST | ON_SECOND) and view.n == 0:
         return
     if plan & ON_PHASE and model.season > 2:
         add_to_view(view, SINE, 1)
@@ -248,7 +249,7 @@ cdef int learn_year(
     cdef int64_t* seconds = <int64_t*>workspace.take(design.n)
     cdef double* values = workspace.take(design.n)
     cdef float* row
-    cdef Py_ssize_t k, phase
+    cdef Py_ssize_t week = longer_season(model), k, phase
     for k in range(design.n):
         seconds[k] = rows.seconds[sample.indices[k]]
         values[k] = residual(design, k) + (0 if special_days else sample.levels[k])
@@ -256,7 +257,7 @@ cdef int learn_year(
         learn_special_days(model.days, seconds, values, design.n, values, workspace)
         for k in range(design.n):
             row = design.rows + k * design.stride
-            phase = floor_mod(rows.slots[sample.indices[k]] - model.first_slot, longer_season(model))
+            phase = floor_mod(rows.slots[sample.indices[k]] - model.first_slot, week)
             row[SPECIAL] = <float>values[k]
             row[SPECIAL_DAY_OFF] = (
                 row[SPECIAL] * <float>model.phases[phase * PHASE_FIELDS + DAY_OFF_CHANGE]
@@ -275,7 +276,8 @@ cdef int add_stage(
     cdef Design* design = &sample.design
     if learn_stage(&model.profile, design, view, n_clusters, seed, workspace):
         apply_stages(
-            &model.profile, model.profile.n_stages - 1, design.rows, design.n, design.stride
+            &model.profile, model.profile.n_stages - 1, design.rows, design.n, design.stride,
+            design.room,
         )
         remove_level(sample, workspace)
     return 0
@@ -308,7 +310,7 @@ cdef int fit_profile(
         learn_linear_stage(model, &sample, workspace)
         remove_level(&sample, workspace)
         remove_level(&sample, workspace)
-        n_clusters = min(settings.n_clusters, max(sample.design.n // 100, 1))
+        n_clusters = min(settings.n_clusters, max(sample.design.n // ROWS_PER_CLUSTER, 1))
         for k in range(N_PLANNED):
             if k == SPECIAL_DAYS_AFTER and model.reads_year:
                 learn_year(model, &sample, rows, True, workspace)

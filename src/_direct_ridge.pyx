@@ -135,17 +135,16 @@ cdef void set_penalties(
     """In proportion to each column's sum of squares, but no less for a column that is rare."""
     cdef double squares, mass = 0, penalty
     cdef Py_ssize_t j, g, p
-    cdef double k0 = 1e-3, k1 = 8, k2 = 0.02
     for j in range(d):
         squares = 0
         for g in range(n_grams):
             squares += grams[(g * stride + j) * stride + j]
         if j == 0:
             mass = squares
-        penalty = k0 * (squares + k2 * mass) / n_clusters + 1e-20
+        penalty = 4e-3 * (squares + 0.05 * mass) / n_clusters + 1e-20
         for p in range(N_PENALTIES):
             penalties[j * N_PENALTIES + p] = <float>penalty
-            penalty *= k1
+            penalty *= 8
 
 
 cdef void gather_lanes(
@@ -199,7 +198,6 @@ cdef double solve_ridges(
             if gain > best_gain:
                 best, best_gain, best_share = i, gain, share
     # The mean of the folds' solutions stands in for the solution on all rows.
-    best_share *= 1.0
     for j in range(n_clusters if best_gain > 0 else 0):
         for i in range(d):
             coefficients[i * MAX_CLUSTERS + j] = <float>(best_share / n_folds) * summed[

@@ -40,7 +40,7 @@ cdef Py_ssize_t count_roots(const double* y, Py_ssize_t n, Py_ssize_t lag) noexc
         return 0
     level = log(levels[1] / levels[0] * counts[0] / counts[1])
     mean = log(changes[1] / changes[0] * counts[0] / counts[1])
-    return (mean > 0.35 * level) + (mean > 99 * level) if level > 0.1 else 0
+    return level > 0.1 and mean > 0.35 * level
 
 
 cdef void scale_regressor(

@@ -5,6 +5,7 @@ from fuzzyts._kernels._runtime cimport Workspace
 
 cdef enum:
     N_FOLDS = 3
+    MOST_LANES = 16  # of float32, on any CPU
 
 
 # Training rows. Columns from n_inputs on are for clustering only.
@@ -14,6 +15,7 @@ ctypedef struct Design:
     float* targets
     float* weights
     uint8_t* folds
+    float* room  # for `apply_stages`
 
 
 # The columns to cluster on. Each is standardised, then multiplied by its weight.
@@ -50,6 +52,8 @@ cdef int learn_stage(
 ) except -1 nogil
 
 # Adds the stages from `first` on to the FITTED column. A row's bits do not depend on the others.
+# `room` holds stride * MOST_LANES floats.
 cdef void apply_stages(
-    const Stages* stages, Py_ssize_t first, float* rows, Py_ssize_t n, Py_ssize_t stride
+    const Stages* stages, Py_ssize_t first, float* rows, Py_ssize_t n, Py_ssize_t stride,
+    float* room,
 ) noexcept nogil

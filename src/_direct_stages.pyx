@@ -1,10 +1,10 @@
 """One stage of fuzzy functions: fuzzy c-means on a few columns, and a regression for each cluster.
 
-Design matrices are row-major float32, and a row's clusters lie along the vector lanes. With a
-fuzziness of 1.5, a membership is proportional to 1 / distance^4, which needs no power function.
+Design matrices are row-major float32, and are turned so that rows lie along the vector lanes. With
+a fuzziness of 1.5, a membership is proportional to 1 / distance^4, which needs no power function.
 """
 
-from libc.math cimport fabs, fabsf, sqrt, sqrtf
+from libc.math cimport fabs, fabsf, sqrt
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
 from direct_model cimport FITTED, MAX_CLUSTERS, MAX_STAGES, MAX_VIEW, Stages
@@ -12,7 +12,7 @@ from fuzzyts._kernels._direct_ridge cimport add_gram, solve_ridges
 from fuzzyts._kernels._fcm cimport fit_centers
 from fuzzyts._kernels._runtime cimport Workspace
 from simd cimport (
-    LANES32, padded32, splat32, vec32, vfma32, vload32, vreciprocal32, vstore32, vsum32,
+    LANES32, if_less32, padded32, splat32, vec32, vfma32, vload32, vreciprocal32, vsqrt32, vstore32,
 )
 from splitmix cimport next_uniform
 
@@ -21,8 +21,8 @@ cdef enum:
     CHUNK = 384
     CLUSTERED_ROWS = 192
 
-# The centre of the lanes that hold no cluster, from which no row gets a noticeable membership.
-cdef float FAR = 1e7
+# A row with a smaller membership is left out of a cluster's regression.
+cdef float ALPHA_CUT = 0.1
 
 
 cdef int take_stages(
@@ -44,59 +44,88 @@ cdef int take_design(
     design.rows = workspace.take32(n, stride)
     design.targets = workspace.take32(n)
     design.weights = workspace.take32(n)
+    design.room = workspace.take32(stride, MOST_LANES)
     design.folds = <uint8_t*>workspace.take_bytes(n, 1)
     return 0
 
 
-cdef inline vec32 closeness(
-    const Stages* stages, Py_ssize_t stage, Py_ssize_t lane, const float* row
-) noexcept nogil:
-    """The memberships of the clusters from `lane` on, before they are divided by their sum."""
-    cdef vec32 gap, squared = splat32(1e-4)
-    cdef Py_ssize_t k
-    for k in range(stage * MAX_VIEW, (stage + 1) * MAX_VIEW):
-        if stages.view[k] < 0:
-            break
-        gap = splat32(row[stages.view[k]] * stages.view_scales[k])
-        gap = gap - vload32(stages.centers + k * MAX_CLUSTERS + lane)
-        squared = vfma32(gap, gap, squared)
-    return vreciprocal32(squared * squared)
+cdef inline Py_ssize_t width_of_view(const Stages* stages, Py_ssize_t stage) noexcept nogil:
+    cdef Py_ssize_t width = 0
+    while width < MAX_VIEW and stages.view[stage * MAX_VIEW + width] >= 0:
+        width += 1
+    return width
 
 
-cdef inline void apply_abreast(
-    const Stages* stages, Py_ssize_t stage, float* rows, Py_ssize_t stride, int n
+cdef inline void find_memberships(
+    const Stages* stages, Py_ssize_t stage, const float* points, float* memberships
 ) noexcept nogil:
+    """For a vector of rows. `points` has a vector for each column of the view, already scaled."""
+    cdef const float* centers = stages.centers + stage * MAX_VIEW * MAX_CLUSTERS
+    cdef Py_ssize_t width = width_of_view(stages, stage), cluster, k
+    cdef vec32 gap, squared, total = splat32(0)
+    for cluster in range(stages.n_clusters[stage]):
+        squared = splat32(1e-4)
+        for k in range(width):
+            gap = vload32(points + k * LANES32) - splat32(centers[k * MAX_CLUSTERS + cluster])
+            squared = vfma32(gap, gap, squared)
+        squared = vreciprocal32(squared * squared)
+        vstore32(memberships + cluster * LANES32, squared)
+        total = total + squared
+    total = vreciprocal32(total)
+    for cluster in range(stages.n_clusters[stage]):
+        vstore32(memberships + cluster * LANES32, vload32(memberships + cluster * LANES32) * total)
+
+
+cdef inline void apply_stage(const Stages* stages, Py_ssize_t stage, float* columns) noexcept nogil:
+    """`columns` has a vector for each column of the design matrix."""
     cdef const float* coefficients = stages.coefficients + stage * stages.n_inputs * MAX_CLUSTERS
-    cdef vec32[ABREAST] functions, weighted, total
-    cdef vec32 column
-    cdef Py_ssize_t lane = 0, j
+    cdef float[MAX_VIEW * MOST_LANES] points
+    cdef float[MAX_CLUSTERS * MOST_LANES] memberships
+    cdef vec32[ABREAST] functions
+    cdef vec32 column, total = vload32(columns + FITTED * LANES32)
+    cdef Py_ssize_t first = 0, j
     cdef int k
-    for k in range(n):
-        weighted[k] = total[k] = splat32(0)
-    while lane < stages.n_clusters[stage]:
-        for k in range(n):
-            functions[k] = splat32(0)
-        for j in range(stages.n_inputs):
-            column = vload32(coefficients + j * MAX_CLUSTERS + lane)
-            for k in range(n):
-                functions[k] = vfma32(splat32(rows[k * stride + j]), column, functions[k])
-        for k in range(n):
-            column = closeness(stages, stage, lane, rows + k * stride)
-            weighted[k], total[k] = vfma32(column, functions[k], weighted[k]), total[k] + column
-        lane += LANES32
-    for k in range(n):
-        rows[k * stride + FITTED] += <float>(vsum32(weighted[k]) / vsum32(total[k]))
+    for k in range(width_of_view(stages, stage)):
+        j = stage * MAX_VIEW + k
+        column = vload32(columns + stages.view[j] * LANES32)
+        vstore32(points + k * LANES32, column * splat32(stages.view_scales[j]))
+    find_memberships(stages, stage, points, memberships)
+    while first < stages.n_clusters[stage]:
+        column = vload32(columns)
+        for k in range(ABREAST):
+            functions[k] = splat32(coefficients[first + k]) * column
+        for j in range(1, stages.n_inputs):
+            column = vload32(columns + j * LANES32)
+            for k in range(ABREAST):
+                functions[k] = vfma32(
+                    splat32(coefficients[j * MAX_CLUSTERS + first + k]), column, functions[k]
+                )
+        for k in range(ABREAST):
+            if first + k < stages.n_clusters[stage]:
+                total = vfma32(vload32(memberships + (first + k) * LANES32), functions[k], total)
+        first += ABREAST
+    vstore32(columns + FITTED * LANES32, total)
 
 
 cdef void apply_stages(
-    const Stages* stages, Py_ssize_t first, float* rows, Py_ssize_t n, Py_ssize_t stride
+    const Stages* stages, Py_ssize_t first, float* rows, Py_ssize_t n, Py_ssize_t stride,
+    float* room,
 ) noexcept nogil:
-    cdef Py_ssize_t stage, i
-    for stage in range(first, stages.n_stages):
-        for i in range(n // ABREAST):
-            apply_abreast(stages, stage, rows + i * ABREAST * stride, stride, ABREAST)
-        for i in range(n - n % ABREAST, n):
-            apply_abreast(stages, stage, rows + i * stride, stride, 1)
+    cdef Py_ssize_t n_vectors = padded32(n) // LANES32 if first < stages.n_stages else 0
+    cdef Py_ssize_t width = stages.n_inputs, stage, v, j
+    cdef const float* row
+    cdef int lane
+    for j in range(first * MAX_VIEW, stages.n_stages * MAX_VIEW):
+        width = max(width, stages.view[j] + 1)
+    for v in range(n_vectors):
+        for lane in range(LANES32):
+            row = rows + min(v * LANES32 + lane, n - 1) * stride
+            for j in range(width):
+                room[j * LANES32 + lane] = row[j]
+        for stage in range(first, stages.n_stages):
+            apply_stage(stages, stage, room)
+        for j in range(min(LANES32, n - v * LANES32)):
+            rows[(v * LANES32 + j) * stride + FITTED] = room[FITTED * LANES32 + j]
 
 
 cdef int place_clusters(
@@ -135,7 +164,7 @@ cdef int place_clusters(
         if k >= width:
             columns[k], scales[k] = -1, 0
         for j in range(MAX_CLUSTERS):
-            value = found[j * width + k] if j < n_clusters and k < width else FAR
+            value = found[j * width + k] if j < n_clusters and k < width else 0
             centers[k * MAX_CLUSTERS + j] = <float>value
     stages.n_clusters[stage] = n_clusters
     return 0
@@ -163,54 +192,61 @@ cdef inline Py_ssize_t next_in_fold(
     return n
 
 
-cdef inline void set_memberships(
-    const Stages* stages, const float* row, float* memberships
+cdef inline void weigh_rows(
+    const Stages* stages, const Design* design, const int32_t* chunk, Py_ssize_t n,
+    const float* residuals, float floor, float* roots,
 ) noexcept nogil:
-    cdef Py_ssize_t n_vectors = padded32(stages.n_clusters[stages.n_stages]) // LANES32, v
-    cdef vec32 part, total = splat32(0)
-    for v in range(n_vectors):
-        part = closeness(stages, stages.n_stages, v * LANES32, row)
-        vstore32(memberships + v * LANES32, part)
-        total = total + part
-    total = splat32(<float>(1 / vsum32(total)))
-    for v in range(n_vectors):
-        vstore32(memberships + v * LANES32, vload32(memberships + v * LANES32) * total)
+    """The root of the weight of each of n rows in each cluster, as (clusters, CHUNK).
+
+    Dividing a row's weight by its residual, or by `floor` if that is more, makes least squares a
+    step toward the least absolute error.
+    """
+    cdef Py_ssize_t stage = stages.n_stages, width = width_of_view(stages, stage), v, i, k
+    cdef const int64_t* view = stages.view + stage * MAX_VIEW
+    cdef const float* scales = stages.view_scales + stage * MAX_VIEW
+    cdef float[MAX_VIEW * MOST_LANES] points
+    cdef float[MAX_CLUSTERS * MOST_LANES] memberships
+    cdef float[MOST_LANES] weights
+    cdef vec32 share
+    cdef int lane
+    for v in range(padded32(n) // LANES32):
+        for lane in range(LANES32):
+            i = chunk[min(v * LANES32 + lane, n - 1)]
+            weights[lane] = design.weights[i] * floor / max(fabsf(residuals[i]), floor)
+            for k in range(width):
+                points[k * LANES32 + lane] = design.rows[i * design.stride + view[k]] * scales[k]
+        find_memberships(stages, stage, points, memberships)
+        for k in range(stages.n_clusters[stage]):
+            share = vload32(memberships + k * LANES32)
+            share = if_less32(splat32(ALPHA_CUT), share, share, splat32(0))
+            vstore32(roots + k * CHUNK + v * LANES32, vsqrt32(share * vload32(weights)))
 
 
 cdef int sum_grams(
     const Stages* stages, const Design* design, const float* residuals, float floor, float* grams,
     Workspace workspace,
 ) except -1 nogil:
-    """The weighted Gram matrix of each fold and cluster.
-
-    Dividing a row's weight by its residual, or by `floor` if that is more, makes least squares a
-    step toward the least absolute error.
-    """
+    """The weighted Gram matrix of each fold and cluster."""
     cdef Py_ssize_t n_clusters = stages.n_clusters[stages.n_stages], d = stages.n_inputs
     cdef Py_ssize_t stride = design.stride, fold, position, n, n_members, cluster, i, k, v
-    cdef float* memberships = workspace.take32(CHUNK, MAX_CLUSTERS)
+    cdef float* roots = workspace.take32(MAX_CLUSTERS, CHUNK)
     cdef float* scaled = workspace.take32(CHUNK, stride)
     cdef int32_t[CHUNK] chunk, members
-    cdef float[CHUNK] weights
-    cdef float root, alpha_cut = <float>0.1
+    cdef float root
     cdef const float* row
     for fold in range(N_FOLDS):
         position = 0
         while position < design.n:
             n = next_in_fold(design, fold, &position, chunk)
-            for k in range(n):
-                i = chunk[k]
-                set_memberships(stages, design.rows + i * stride, memberships + k * MAX_CLUSTERS)
-                weights[k] = design.weights[i] * floor / max(fabsf(residuals[i]), floor)
+            weigh_rows(stages, design, chunk, n, residuals, floor, roots)
             for cluster in range(n_clusters):
                 n_members = 0
                 for k in range(n):
                     members[n_members] = <int32_t>k
-                    n_members += memberships[k * MAX_CLUSTERS + cluster] > alpha_cut
+                    n_members += roots[cluster * CHUNK + k] > 0
                 for i in range(n_members):
                     k = members[i]
-                    root = sqrtf(weights[k] * memberships[k * MAX_CLUSTERS + cluster])
-                    row = design.rows + chunk[k] * stride
+                    root, row = roots[cluster * CHUNK + k], design.rows + chunk[k] * stride
                     for v in range(d // LANES32 + 1):
                         vstore32(
                             scaled + i * stride + v * LANES32,
@@ -238,7 +274,7 @@ cdef int learn_stage(
         place_clusters(stages, design, view, n_clusters, seed, workspace)
         n_clusters = stages.n_clusters[stages.n_stages]
         grams = workspace.take32(N_FOLDS * n_clusters, design.stride * design.stride)
-        sum_grams(stages, design, residuals, <float>(0.5 * typical), grams, workspace)
+        sum_grams(stages, design, residuals, <float>typical, grams, workspace)
         gain = solve_ridges(
             grams, N_FOLDS, n_clusters, stages.n_inputs, design.stride,
             stages.coefficients + stages.n_stages * size, workspace,

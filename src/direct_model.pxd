@@ -47,8 +47,12 @@ cdef enum:
     BY_WEEKDAY_OF_MONTH = 372  # such as the fourth Thursday of November
     BY_LAST_WEEKDAY = 792      # such as the last Monday of May
     BY_EASTER = 876
-    BY_TIME_OF_YEAR = 940
-    DAY_FIELDS = 966
+    BY_DAY_OF_MONTH = 940
+    # For each weekday, the share of the effect of the date before, and after, that spills onto it.
+    AFTER_A_DATE = 971
+    BEFORE_A_DATE = 978
+    BY_TIME_OF_YEAR = 985
+    DAY_FIELDS = 1011
 
 
 ctypedef struct DirectSettings:

@@ -23,6 +23,13 @@ from fuzzyts._typing import Floats
 N_EFFECT_POINTS = 25
 N_PRINTED_POINTS = 7
 _EPOCH = datetime(1970, 1, 1)
+_DEVIATIONS = {
+    "last": "last deviation",
+    "last but one": "the one before",
+    "last season": "mean of the last season",
+    "profile": "rise of the profile",
+    "fitted": "correction so far",
+}
 
 # The label of a column, and what turns a centre's value in it and in the next column into text.
 Reader: TypeAlias = tuple[str, Callable[[float, float], str]]
@@ -62,6 +69,7 @@ def describe(learnt: dict[str, Any], effects: Sequence[Effect], calendar: Calend
     lines += ["", "The profile is what the calendar and the regressors lead one to expect."]
     lines += _stage_lines(learnt, "profile", _profile_readers(learnt, clock, names))
     lines += ["", "The correction adds what the recent deviations from the profile say."]
+    lines.append("Deviations, rises and corrections are in multiples of the usual deviation.")
     lines += _stage_lines(learnt, "correction", _correction_readers(clock))
     return "\n".join(lines)
 
@@ -118,6 +126,8 @@ class _Clock:
         if calendar.slots is not None and calendar.seconds is not None:
             phase = (calendar.slots[-1] - learnt["first_slot"].sum()) % len(self.days)
             self.start = (calendar.seconds[-1] - phase * self.step) % (7 * DAY_SECONDS)
+        self.is_week = len(self.days) * self.step == 7 * DAY_SECONDS
+        self.day_label = "a day most like" if self.is_week else "a part of the season most like"
         formats = {DAY_SECONDS: ("time of day", "%H:%M"), 7 * DAY_SECONDS: ("weekday", "%a")}
         self.label, self.format = formats.get(
             round(self.season * self.step), ("place in the season", "")
@@ -129,9 +139,9 @@ class _Clock:
 
     def day(self, mean: float, _: float) -> str:
         phase = int(np.abs(self.days - mean).argmin())
-        if len(self.days) * self.step == 7 * DAY_SECONDS:
+        if self.is_week:
             return f"{self._time(phase):%a}"
-        return f"day {1 + phase // (self.season if len(self.days) > self.season else 1)}"
+        return str(1 + phase // (self.season if len(self.days) > self.season else 1))
 
     def _time(self, phase: int) -> datetime:
         return _EPOCH + timedelta(seconds=self.start + phase * self.step)
@@ -141,8 +151,8 @@ def _profile_readers(
     learnt: dict[str, Any], clock: _Clock, names: Sequence[str]
 ) -> dict[int, Reader]:
     readers: dict[int, Reader] = {
-        PROFILE_COLUMN["fitted"]: ("expected, less the level", partial(_departure, learnt)),
-        PROFILE_COLUMN["day"]: ("a day most like", clock.day),
+        PROFILE_COLUMN["fitted"]: ("profile so far, above its mean", partial(_departure, learnt)),
+        PROFILE_COLUMN["day"]: (clock.day_label, clock.day),
         PROFILE_COLUMN["phase"]: (clock.label, clock.phase),
         PROFILE_COLUMN["year"]: ("time of year", _month),
     }
@@ -163,10 +173,9 @@ def _correction_readers(clock: _Clock) -> dict[int, Reader]:
             lambda log, _: f"{math.expm1(min(log, 30)):.0f}",
         ),
         CORRECTION_COLUMN["phase"]: (clock.label, clock.phase),
-        CORRECTION_COLUMN["origin"]: (f"{clock.label} at the origin", clock.phase),
     }
-    for name in ("last", "last but one", "last season"):
-        readers[CORRECTION_COLUMN[name]] = (f"{name} deviation", lambda size, _: f"{size:+.1f}x")
+    for name, label in _DEVIATIONS.items():
+        readers[CORRECTION_COLUMN[name]] = (label, lambda size, _: f"{size:+.1f}")
     return readers
 
 

@@ -118,6 +118,12 @@ def test_special_days_are_found_without_being_listed(days):
     assert_allclose(forecast.mean, y[-7:], atol=6)
 
 
+def test_update_follows_a_new_level_without_refitting():
+    model = ft.DirectFuzzyFunctions().fit(Y[: N - 500], X[: N - 500])
+    model.update(Y[N - 500 : N] + 40, X[N - 500 : N])
+    assert np.abs(model.predict(24, X[N : N + 24]).mean - TRUTH[N : N + 24] - 40).mean() < 8
+
+
 def test_filled_values_are_not_learnt():
     gappy = Y[:N].mask((np.arange(N) % 100 >= 60) & (np.arange(N) % 100 < 90))
     assert error(ft.DirectFuzzyFunctions().fit(gappy, X[:N], "fill")) < 4
