@@ -39,7 +39,9 @@ def test_solving(rng, width, n_clusters):
     assert_allclose(probes.solve(grams), best_ridge(grams), atol=2e-3)
 
 
-@given(generators, st.integers(100, 1500), st.integers(3, 20), st.integers(1, 16), st.integers(0, 3))
+@given(
+    generators, st.integers(100, 1500), st.integers(3, 20), st.integers(1, 16), st.integers(0, 3)
+)
 @settings(max_examples=30)
 def test_a_stage_solves_the_weighted_gram_matrices(rng, n, width, n_clusters, n_viewed):
     problem = regression(rng, n, width)

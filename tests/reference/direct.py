@@ -15,7 +15,9 @@ YEAR = 365.2425
 def memberships(arrays, part, stage, rows):
     """Rows by clusters, for a fuzziness of 1.5."""
     used = arrays[f"{part}_view"][stage] >= 0
-    points = (rows[:, arrays[f"{part}_view"][stage]] * arrays[f"{part}_view_scales"][stage])[:, used]
+    points = (rows[:, arrays[f"{part}_view"][stage]] * arrays[f"{part}_view_scales"][stage])[
+        :, used
+    ]
     centers = arrays[f"{part}_centers"][stage][used, : arrays[f"{part}_n_clusters"][stage]]
     closeness = (((points[:, :, None] - centers) ** 2).sum(axis=1) + 1e-4) ** -2
     return closeness / closeness.sum(axis=1, keepdims=True)
@@ -85,9 +87,13 @@ def profile(arrays, n, X, seconds, holidays):
         days = seconds // 86400
         in_year = (days + 0.5) % YEAR
         year_sine, year_cosine = (f(2 * np.pi * in_year / YEAR) for f in (np.sin, np.cos))
-        special = np.array([special_effect(arrays["days"], d) for d in days.astype("M8[D]").tolist()])
+        special = np.array(
+            [special_effect(arrays["days"], d) for d in days.astype("M8[D]").tolist()]
+        )
         year_end = np.clip(2 - np.abs((in_year + 183) % YEAR - 180) / 4, 0, 1)
-        yearly = np.interp(in_year / YEAR * 26, np.arange(26) + 0.5, arrays["days"][-26:], period=26)
+        yearly = np.interp(
+            in_year / YEAR * 26, np.arange(26) + 0.5, arrays["days"][-26:], period=26
+        )
     columns = [np.ones(n), seasonal + outer, seasonal, outer, day_kind, sine, cosine]
     columns += [year_sine, year_cosine, holidays * day_off, holidays]
     columns += [special, special * day_off, special * seasonal, 0.3 * year_end, year_end * day_off]
@@ -108,7 +114,7 @@ class Averages:
     def __init__(self, arrays, deviations, profiles):
         self.season, self.week = int(arrays["seasons"][0]), len(arrays["phases"])
         self.arrays, self.unit, self.rows = arrays, arrays["unit"][0], []
-        levels = "deviation season_mean fast level slow slowest median phase_median".split()
+        levels = ["deviation", "season_mean", "fast", "level", "slow", "slowest", "median", "phase_median"]
         self.start = dict.fromkeys(levels, deviations[0])
         self.start |= dict.fromkeys(["profile_level", "profile_in_phase"], profiles[0])
         self.deviations, self.profiles = deviations, profiles
@@ -144,7 +150,10 @@ class Averages:
         move("outer_shape", deviation - new["level"], 0.25, self.week, 2.5 * typical)
         move("profile_level", profile, 0.5 / self.unit)
         move("profile_in_phase", profile, 0.25, season)
-        rise, anomaly = profile - at(t - 1, "profile_level"), profile - at(t - season, "profile_in_phase")
+        rise, anomaly = (
+            profile - at(t - 1, "profile_level"),
+            profile - at(t - season, "profile_in_phase"),
+        )
         move("rise_product", rise * surprise, 0.1 / self.unit)
         move("rise_square", rise**2, 0.1 / self.unit)
         move("anomaly_product", anomaly * (deviation - shape - at(t - 1, "slow")), 0.07 / self.unit)
@@ -183,7 +192,11 @@ class Averages:
         else:
             x += [lag(same), (lag(same - 1) + lag(min(same + 1, t))) / 2]
             x += [at(same, "phase_median") - level, at(same, "shape")]
-            x += [self._similar(same, target, profile, size), at(outer, "outer_shape"), lag(t - season)]
+            x += [
+                self._similar(same, target, profile, size),
+                at(outer, "outer_shape"),
+                lag(t - season),
+            ]
             x += [at(t - self.week, "deviation") - at(t - self.week, "level")]
             x += [at(t - self.week, "outer_shape")]
             size += 2 * at(same, "phase_scale")
