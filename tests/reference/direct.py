@@ -114,8 +114,8 @@ class Averages:
     def __init__(self, arrays, deviations, profiles):
         self.season, self.week = int(arrays["seasons"][0]), len(arrays["phases"])
         self.arrays, self.unit, self.rows = arrays, arrays["unit"][0], []
-        levels = ["deviation", "season_mean", "fast", "level", "slow", "slowest", "median", "phase_median"]
-        self.start = dict.fromkeys(levels, deviations[0])
+        levels = ["deviation", "season_mean", "fast", "level", "slow", "slowest", "median"]
+        self.start = dict.fromkeys([*levels, "phase_median"], deviations[0])
         self.start |= dict.fromkeys(["profile_level", "profile_in_phase"], profiles[0])
         self.deviations, self.profiles = deviations, profiles
         for t in range(len(deviations)):
