@@ -17,7 +17,7 @@ hours = pd.date_range("2024-03-04", periods=24 * 7 * 16, freq="h")
 daytime = np.sin(2 * np.pi * (hours.hour.to_numpy() - 9) / 24)
 spells = np.interp(np.arange(len(hours)), np.arange(0, 2800, 48), rng.normal(0, 7, 59))
 weather = pd.DataFrame({"temperature": 17 + 4 * daytime + spells}, hours)
-load = 500 + 60 * daytime - 50 * (hours.dayofweek >= 5) + rng.normal(0, 8, len(hours))
+load = 500 + 60 * daytime - 50 * (hours.day_of_week >= 5) + rng.normal(0, 8, len(hours))
 load = load + 0.8 * (weather["temperature"] - 17) ** 2
 
 week = 24 * 7

@@ -18,7 +18,7 @@ days = pd.date_range("2021-01-01", "2024-12-31")
 calendar = holidays.country_holidays("US", observed=False)
 names = pd.Series([calendar.get(day, "") for day in days], days)
 effect = np.where(names.str.contains("Christmas|Thanksgiving"), 0, np.where(names == "", 1, 1.6))
-usual = np.array([180, 170, 175, 190, 230, 300, 210])[days.dayofweek]
+usual = np.array([180, 170, 175, 190, 230, 300, 210])[days.day_of_week]
 sales = pd.Series(np.random.default_rng(0).poisson(usual * effect), days)
 train, test = sales[:"2024-11-03"], sales["2024-11-04":]
 
