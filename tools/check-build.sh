@@ -21,7 +21,7 @@ case $kind in
 sanitize)
     # Bounds checks need a translation of their own, so this build also tries the oldest tools.
     mapfile -t oldest < <("$python" "$project/tools/oldest.py" build)
-    "$python" -m pip install --quiet --upgrade --target oldest-tools "${oldest[@]}"
+    "$python" -m pip install -qq --no-compile --upgrade --target oldest-tools "${oldest[@]}"
     build_path=$PWD/oldest-tools
     ;;
 structs | scalar) ;;

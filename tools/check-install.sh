@@ -29,7 +29,7 @@ diff -r --exclude='*.so' --exclude=__pycache__ --exclude='avx*' --exclude=baseli
 rm -r source unpacked
 
 "$python" -m venv --without-pip env
-install=("$python" -m pip --python env/bin/python install --quiet --no-compile)
+install=("$python" -m pip --python env/bin/python install -qq --no-compile)
 "$python" "$project/tools/oldest.py" required >required.txt
 "$python" "$project/tools/oldest.py" extras >extras.txt
 "${install[@]}" ./*.whl -r required.txt
