@@ -207,7 +207,7 @@ cdef Team prepare(
 
 def search(
     Recursion recursion not None, const double[::1] y not None, const double[:, ::1] X,
-    Swarm swarm not None, int n_threads,
+    Swarm swarm not None, int n_threads, bint try_float32=True,
 ):
     """The best coefficients, flat, and the best loss of each generation."""
     cdef Population population
@@ -216,7 +216,8 @@ def search(
     require(swarm.n_dims == n_terms(&recursion.model) * recursion.model.n_clusters)
     population.swarm = <void*>swarm
     with prepare(
-        &population, recursion, y, X, swarm.n_agents, swarm.stride, n_threads, True, workspace
+        &population, recursion, y, X, swarm.n_agents, swarm.stride, n_threads, try_float32,
+        workspace,
     ):
         best, history = swarm.search(evaluate, &population)
     with nogil:

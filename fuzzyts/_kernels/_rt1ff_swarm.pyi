@@ -3,7 +3,12 @@ from fuzzyts._kernels._rt1ff import Recursion
 from fuzzyts._typing import Floats
 
 def search(
-    recursion: Recursion, y: Floats, X: Floats | None, swarm: Swarm, n_threads: int
+    recursion: Recursion,
+    y: Floats,
+    X: Floats | None,
+    swarm: Swarm,
+    n_threads: int,
+    try_float32: bool = True,
 ) -> tuple[Floats, Floats]: ...
 def losses(
     recursion: Recursion,

@@ -6,6 +6,7 @@ today's fields without a version.
 
 from __future__ import annotations
 
+import inspect
 from typing import Any
 
 import numpy as np
@@ -51,12 +52,33 @@ def upgrade_fields(cls: type[Any], fields: dict[str, Any]) -> dict[str, Any]:
     names = {each.__name__ for each in cls.__mro__ if each in LAYOUTS}
     fields = dict(fields)
     if "_recipe" in fields:
-        fields["_fit_params"] = fields.pop("_recipe")
+        fields["_fit_params"] = _with_float64_swarms(cls, fields.pop("_recipe"))
+    inner: Any = fields.get("model_")
+    if "Transformed" in names and hasattr(type(inner), "_fit_params"):
+        inner._fit_params = _with_float64_swarms(type(inner), inner.get_params(deep=False))
     if (renamed := _NEW_FIELD_NAMES.get(cls.__name__)) and cls in LAYOUTS:
         fields = _upgrade_auto_part(cls, fields, renamed)
     if "AutoFuzzy" in names and "_model" in fields:
         _upgrade_auto(fields)
     return fields
+
+
+def _with_float64_swarms(cls: type[Any], params: Any) -> Any:
+    """Intervals come from refits with these parameters, and version 1 searched in float64."""
+
+    def upgraded(value: Any) -> Any:
+        if type(value) in (list, tuple):
+            return type(value)(map(upgraded, value))
+        if hasattr(type(value), "_fit_params"):
+            return type(value)(**_with_float64_swarms(type(value), value.get_params(deep=False)))
+        return value
+
+    if type(params) is not dict:
+        return params
+    params = {name: upgraded(value) for name, value in params.items()}
+    if "swarm_dtype" in inspect.signature(cls).parameters:
+        params["swarm_dtype"] = "float64"
+    return params
 
 
 def _upgrade_auto_part(

@@ -39,6 +39,7 @@ _OPTIMIZERS: dict[str, Optimizer] = {
     "pso": ParticleSwarm(),
     "lm": LevenbergMarquardt(),
 }
+_DTYPES = ("float32", "float64")
 # The coefficients adapt to wherever the centres are, so these need not be exact.
 _CENTER_TOLERANCE = 1e-3
 
@@ -66,6 +67,10 @@ class RecurrentFuzzyFunctions(Forecaster):
         Whether to standardise the series and the regressors. The paper does not.
     shrinkage : float or "auto", default="auto"
         The ridge penalty with which "lm" pulls the clusters toward one shared ARMA.
+    swarm_dtype : {"float32", "float64"}, default="float32"
+        The precision in which a swarm ranks its candidates. float32 is faster, and gives way to
+        float64 where the data need it. The two fit equally well, but a near tie can lead the same
+        seed to other coefficients.
     random_state : int, Generator or None, default=0
         The seed of the clustering and the swarms.
     n_jobs : int, default=1
@@ -101,6 +106,7 @@ class RecurrentFuzzyFunctions(Forecaster):
     """
 
     _uses_regressors = True
+    swarm_dtype = "float32"  # for a subclass whose constructor does not set it
 
     def __init__(
         self,
@@ -112,6 +118,7 @@ class RecurrentFuzzyFunctions(Forecaster):
         optimizer: str | Optimizer | Sequence[str | Optimizer] = "gwo",
         scale: bool = True,
         shrinkage: float | str = "auto",
+        swarm_dtype: str = "float32",
         random_state: RandomState = 0,
         n_jobs: int = 1,
     ) -> None:
@@ -122,6 +129,7 @@ class RecurrentFuzzyFunctions(Forecaster):
         self.optimizer = optimizer
         self.scale = scale
         self.shrinkage = shrinkage
+        self.swarm_dtype = swarm_dtype
         self.random_state = random_state
         self.n_jobs = n_jobs
 
@@ -166,6 +174,7 @@ class RecurrentFuzzyFunctions(Forecaster):
     def _train(self, y: Floats, X: Floats | None, seed: int) -> None:
         optimizers = _check_optimizers(self.optimizer)
         shrinkage = _check_shrinkage(self.shrinkage)
+        try_float32 = check_choice(self.swarm_dtype, "swarm_dtype", _DTYPES) == "float32"
         n_threads = as_thread_count(self.n_jobs)
         recursion, coef = self._recursion(), self.coef_.ravel()
         self.shrinkage_: float | None = None
@@ -176,7 +185,7 @@ class RecurrentFuzzyFunctions(Forecaster):
                 self.shrinkage_ = used if self.coef_.shape[1] > 1 else None
                 continue
             swarm = optimizer._swarm(coef.size, (seed + turn) % 2**64, None, coef if turn else None)
-            coef[:], history = _rt1ff_swarm.search(recursion, y, X, swarm, n_threads)
+            coef[:], history = _rt1ff_swarm.search(recursion, y, X, swarm, n_threads, try_float32)
             if history[-1] == np.inf:
                 raise ValueError("every candidate's errors overflowed on y: use scale=True")
             self.loss_history_ = np.concatenate([self.loss_history_, history])

@@ -159,6 +159,7 @@ def test_the_papers_recipe_runs_on_raw_values(read_series, optimizer):
         ({"scale": "no"}, TypeError, "scale must be True or False"),
         ({"random_state": "a"}, TypeError, "random_state must be"),
         ({"n_jobs": 0}, ValueError, "n_jobs must be positive"),
+        ({"swarm_dtype": "float16"}, ValueError, "swarm_dtype"),
     ],
 )
 def test_bad_settings_name_their_cause(settings, error, cause):

@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import fuzzyts as ft
 from fuzzyts._saved._layout import CLASSES, LAYOUTS, VERSION
+from fuzzyts.models._held_out import seeded_template
 from tests.storage.recording import behaviour, folder
 from tests.storage.samples import BUILDERS, N, Y, places, read_parts, seasonal
 from tests.storage.subclasses import Smoothing
@@ -76,6 +77,15 @@ def test_an_old_auto_fuzzy_keeps_its_attributes_and_can_be_fitted_again():
     assert model.get_params() == ft.AutoFuzzy(4).get_params()
     expected = ft.AutoFuzzy(4).fit(seasonal(N)).predict(3).mean
     assert_array_equal(model.fit(seasonal(N)).predict(3).mean, expected)
+
+
+@pytest.mark.parametrize("suffix", [".fuzzyts", ".pickle"])
+def test_the_refits_of_an_old_model_search_in_float64(suffix):
+    alone = read(folder(1) / f"recurrent{suffix}")
+    assert seeded_template(alone).swarm_dtype == "float64"
+    assert "swarm_dtype" not in repr(alone)
+    combined = read(folder(1) / f"meta-forecaster{suffix}")
+    assert seeded_template(combined).models[2].swarm_dtype == "float64"
 
 
 def test_an_argument_that_is_newer_than_a_pickle_gets_its_default():
