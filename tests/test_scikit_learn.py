@@ -160,6 +160,8 @@ def test_weights_are_routed_through_a_pipeline_in_cross_validation(template):
             make_pipeline(clone(template)).fit(X, Y, sample_weight=COUNTS)
         model = clone(template).set_fit_request(sample_weight="counts")
         pipeline = make_pipeline(model.set_score_request(sample_weight=True))
+        if hasattr(pipeline, "set_score_request"):  # older pipelines must ask for the weights too
+            pipeline.set_score_request(sample_weight=True)
         params = {"counts": COUNTS, "sample_weight": rows}
         result = cross_validate(pipeline, X, Y, cv=[(rows[:40], rows[40:])], params=params)
     expected = clone(template).fit(X[:40], Y[:40], COUNTS[:40]).score(X[40:], Y[40:], rows[40:])

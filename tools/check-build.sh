@@ -15,14 +15,15 @@ tar -c --format=posix --exclude='*.so' --exclude=__pycache__ --exclude='_kernels
     docs examples benchmarks | tar -x -C "build/$kind"
 cd "build/$kind"
 export PYTHONPATH=$PWD
-build_path=$PWD
+build=("$python")
 
 case $kind in
 sanitize)
     # Bounds checks need a translation of their own, so this build also tries the oldest tools.
     mapfile -t oldest < <("$python" "$project/tools/oldest.py" build)
     "$python" -m pip install -qq --no-compile --upgrade --target oldest-tools "${oldest[@]}"
-    build_path=$PWD/oldest-tools
+    # As in a build by pip, neither the checkout nor the environment is on the path.
+    build=(env PYTHONPATH="$PWD/oldest-tools" "$python" -S -P)
     ;;
 structs | scalar) ;;
 clang) export CC=clang LDSHARED="clang -shared" ;;
@@ -35,7 +36,7 @@ esac
 if [ "$kind" != sanitize ] && [ -d "$project/build/cython" ]; then
     cp -a "$project/build/cython" build/ # the same C serves every compiler
 fi
-PYTHONPATH=$build_path "$python" setup.py --quiet build_ext --inplace
+"${build[@]}" setup.py --quiet build_ext --inplace
 if [ "$kind" = aarch64 ]; then
     echo "aarch64: compiled, not run"
     exit

@@ -79,7 +79,7 @@ def new_column(values: NDArray[Any] | list[Any], like: Column) -> Column:
     if like.implementation.is_polars():
         return wrap(library.Series(values).cast(native.dtype), like.name)
     if (arrow := as_arrow(like)) is not None:
-        column = _from_arrow(sys.modules["pyarrow"].array(values).cast(arrow.type), like)
+        column = _from_arrow(_cast(sys.modules["pyarrow"].array(values), arrow.type), like)
         if like.implementation.is_pyarrow():
             return column
         return wrap(column.to_native().astype(native.dtype), like.name)
@@ -95,7 +95,17 @@ def take(column: Column, rows: Ints) -> Column:
         return nw.maybe_reset_index(column[rows])
     array = column.to_native()
     plain = array.cast(_TAKEN_AS.get(str(array.type), array.type))
-    return wrap(plain.take(rows).cast(array.type), column.name)
+    return wrap(_cast(plain.take(rows), array.type), column.name)
+
+
+def _cast(array: Any, arrow_type: Any) -> Any:
+    if str(arrow_type) not in _TAKEN_AS:
+        return array.cast(arrow_type)
+    # Views made by a cast can lack a buffer, and pyarrow 22 and older crash on exporting them.
+    pyarrow = sys.modules["pyarrow"]
+    values = array.cast(_TAKEN_AS[str(arrow_type)]).to_numpy(zero_copy_only=False)
+    views = pyarrow.array(values, arrow_type)
+    return pyarrow.chunked_array([views]) if isinstance(array, pyarrow.ChunkedArray) else views
 
 
 def take_few(column: Column, rows: Ints) -> Column:

@@ -45,12 +45,14 @@ def _other_frame(X: Any) -> Any:
     """A narwhals frame, or None. Arrays and lists do not cost the import of narwhals."""
     if not hasattr(type(X), "columns"):
         return None
+    import narwhals
     import narwhals.stable.v2 as nw
 
     frame = nw.from_native(X, pass_through=True)
     if frame is X:
         # `X` is one of narwhals' own, or of no library that it knows.
-        return frame.select(nw.all()) if isinstance(X, nw.DataFrame | nw.LazyFrame) else None
+        is_frame = isinstance(X, narwhals.DataFrame | narwhals.LazyFrame)
+        return frame.select(nw.all()) if is_frame else None
     return frame
 
 

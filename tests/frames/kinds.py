@@ -25,6 +25,8 @@ lazy_kinds_too = pytest.mark.parametrize("kind", ALL_KINDS.values(), ids=ALL_KIN
 def as_table(frame):
     if isinstance(frame, pd.DataFrame):
         return pa.table(frame.reset_index(drop=True))
+    if isinstance(frame, duckdb.DuckDBPyRelation):
+        return frame.to_arrow_table()  # the stream of an older DuckDB can be read only once
     return pa.table(frame.collect() if isinstance(frame, pl.LazyFrame) else frame)
 
 
