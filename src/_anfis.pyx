@@ -365,7 +365,8 @@ def train(
     training.model = new_model(lags, 0, 1, bells, coef, depth, work)
     cdef Py_ssize_t n_bells = bells.shape[1] * bells.shape[2], n = coef.shape[0] * coef.shape[1]
     training.targets, training.n_samples = &scaled[depth], scaled.shape[0] - depth
-    training.n_coefs, training.kept = n, NULL
+    training.n_coefs = n
+    training.kept = NULL
     cdef Py_ssize_t n_blocks = (training.n_samples + BLOCK_SIZE - 1) // BLOCK_SIZE
     if n_blocks * (2 * n_bells + coef.shape[0]) * ROW <= MOST_KEPT:
         training.kept = work.take(n_blocks, (2 * n_bells + coef.shape[0]) * ROW)
