@@ -28,6 +28,8 @@ myst_dmath_double_inline = True
 myst_heading_anchors = 3
 # Docstrings put names between single backticks, as Markdown does.
 default_role = "literal"
+# Straight quotes, so that an option such as "fill" can be copied from a docstring.
+smartquotes = False
 
 autodoc_typehints = "none"
 numpydoc_show_class_members = False

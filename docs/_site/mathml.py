@@ -13,7 +13,8 @@ from sphinx.writers.html5 import HTML5Translator
 RESPELLINGS = {
     r"\\dots\b": r"\\ldots",
     r"\\big\b": "",
-    r"\\(hat|bar|tilde)( \w|\{\w\})": r"{\g<0>}",
+    r"\\(hat|bar|tilde)( \w|\{\w\})(?=[_^])": r"\g<0>{}",
+    r"\\(log|ln|det) ": r"\g<0>\\, ",
 }
 
 
