@@ -128,7 +128,7 @@ class BuildKernels(build_ext):
         else:
             checks = SANITIZER_FLAGS if SANITIZE else []
             # Warnings about generated C are of use only to us, so only `sanitize` shows them.
-            quiet = [] if SANITIZE else ["-w"]
+            quiet = ["-Wno-unused-function"] if SANITIZE else ["-w"]
             trial = STRUCTS_FLAGS if STRUCTS else []
             ext.extra_compile_args = [*FLAGS, *trial, *checks, *quiet, *ext.extra_compile_args]
             ext.extra_link_args = checks
