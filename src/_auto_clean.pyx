@@ -11,9 +11,9 @@ from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memcpy, memset
 
 from auto_types cimport (
-    BASELINE, DOUBT, HEDGE, LAST, LEVEL, LOWEST, N_ACCEPTED, N_LAUNCHED, N_SPIKES, N_TALLIES,
-    NEW_LEVEL, OLD_LEVEL, OPEN_SHIFT, OPENING_STEP, POSITION, RECORD, SHIFT, SHIFT_AGE, SHIFT_DOUBT,
-    SMOOTH_LEVEL, SUSPECT, Constants, Preparation, Prepared, Season, Traits,
+    BASELINE, DOUBT, HEDGE, LAST, LEVEL, LOWEST, NEW_LEVEL, N_ACCEPTED, N_LAUNCHED, N_TALLIES,
+    OLD_LEVEL, OPENING_STEP, OPEN_SHIFT, POSITION, RECORD, SHIFT, SHIFT_AGE, SHIFT_DOUBT,
+    SMOOTH_LEVEL, SPIKE_SQUARES, SUSPECT, Constants, Preparation, Prepared, Season, Traits,
 )
 from fuzzyts._kernels._auto_calendar cimport calendar_effect, fill_dates, week_of_year
 from fuzzyts._kernels._auto_regressors cimport is_switched_off, regressors_effect
@@ -191,11 +191,12 @@ cdef inline int judge(const Preparation* preparation, double* tallies, double z)
         return REJECTED
     tallies[LEVEL] = z
     tallies[N_ACCEPTED] += 1
-    tallies[N_SPIKES] += verdict == ACCEPTED and not isnan(suspect)
-    # Where jumps have not lasted before, a new level is believed only as it goes on.
-    if tallies[OPEN_SHIFT] != 0:
-        tallies[HEDGE] = tallies[SHIFT_DOUBT] / constants.doubt_share * (
-            tallies[N_SPIKES] / (tallies[N_SPIKES] + constants.even_odds_spikes)
+    if verdict == ACCEPTED and not isnan(suspect):
+        tallies[SPIKE_SQUARES] += (suspect - z) ** 2
+    # Where jumps of this size have not lasted before, a new level is believed only as it goes on.
+    if tallies[OPEN_SHIFT] != 0 and tallies[SPIKE_SQUARES] > 0:
+        tallies[HEDGE] = tallies[SHIFT_DOUBT] / constants.doubt_share / (
+            1 + constants.even_odds_spikes * tallies[OPEN_SHIFT] ** 2 / tallies[SPIKE_SQUARES]
         )
     return verdict
 
@@ -207,7 +208,7 @@ cdef inline double undo_faded_shift(double* tallies) noexcept nogil:
         return 0.0
     tallies[SHIFT] -= undone
     tallies[OPEN_SHIFT] = tallies[HEDGE] = 0.0
-    tallies[N_SPIKES] += 1
+    tallies[SPIKE_SQUARES] += undone * undone
     return undone
 
 

@@ -125,7 +125,8 @@ cdef int learn_from(
 
     # Events come before the cleaning, which would take them for outliers.
     n_events = preparation.events.count
-    learn_events(preparation, prepared, window.adjusted, workspace)
+    if not traits.accumulates:
+        learn_events(preparation, prepared, window.adjusted, workspace)
     if preparation.events.count > n_events:
         refresh(preparation, window)
     learn_step_limit(preparation, settings, window.adjusted, n, workspace)
@@ -133,7 +134,7 @@ cdef int learn_from(
     if refresh(preparation, window) or preparation.events.count > n_events:
         learn_seasons(preparation, settings, prepared, 0, workspace)
         refresh(preparation, window)
-    if not traits.sparse:
+    if not (traits.sparse or traits.accumulates):
         learn_year(preparation, prepared, window.adjusted, workspace)
     if preparation.year_length:
         refresh(preparation, window)

@@ -176,7 +176,9 @@ cdef void drop_doubtful_season(
 ) noexcept nogil:
     """A few sales that fall in the same phase are too easily chance."""
     cdef Py_ssize_t m = preparation.seasons[k].length
-    if preparation.traits.sparse and not (ratio > settings.tuning.sparse_f_ratio and n >= 3 * m):
+    if preparation.traits.pauses or preparation.traits.sparse and not (
+        ratio > settings.tuning.sparse_f_ratio and n >= 3 * m
+    ):
         memset(preparation.seasons[k].effects, 0, m * sizeof(double))
 
 
@@ -192,14 +194,14 @@ cdef int learn_scale(
     cdef double* logs = y + n
     cdef double* log_effects = logs + n
     cdef double lowest = INFINITY, total = 0.0, offset = 0.0, adding = 0.0, multiplying = 0.0
-    cdef double log_ratio, miss
+    cdef double mean_log = 0.0, mass = 0.0, log_ratio, miss
     for t in range(n):
         y[t] = prepared.values[t] if prepared.rows.observed[t] else NAN
         if prepared.rows.observed[t]:
             lowest, total = min(lowest, y[t]), total + y[t]
     if lowest == 0 and m > 1 and not traits.sparse:
         offset = OFFSET_SHARE * total / n
-    cdef bint has_logs = INFINITY > lowest + offset > 0
+    cdef bint has_logs = INFINITY > lowest + offset > 0 and not traits.pauses
     for t in range(n if has_logs else 0):
         logs[t] = log(y[t] + offset)
     if traits.week_start >= 0:
@@ -208,14 +210,15 @@ cdef int learn_scale(
     drop_doubtful_season(preparation, settings, 0, n, traits.f_ratio)
     if has_logs:
         log_ratio = first_effects(preparation, prepared, logs, log_effects, workspace)
-        # Each kind forecasts a step from the adjusted value before it; later steps count more.
+        # The adjusted steps on each scale, of which later ones count more. The geometric mean puts
+        # those of the logarithms in the units of the series, as in Box and Cox's likelihood.
         for t in range(1, n if m > 1 else 0):
-            miss = y[t] + offset - exp(
-                logs[t - 1] - log_effects[phases[t - 1]] + log_effects[phases[t]]
-            )
-            if not isnan(miss + y[t - 1] + logs[t]):
+            miss = logs[t] - log_effects[phases[t]] - logs[t - 1] + log_effects[phases[t - 1]]
+            if not isnan(miss + y[t] + y[t - 1]):
                 multiplying += t * fabs(miss)
                 adding += t * fabs(y[t] - effects[phases[t]] - y[t - 1] + effects[phases[t - 1]])
+                mean_log, mass = mean_log + t * logs[t], mass + t
+        multiplying *= exp(mean_log / max(mass, 1.0))
         if adding >= (1 - settings.tuning.additive_margin / sqrt(n)) * multiplying and (
             offset == 0 or (adding >= multiplying and log_ratio >= OFFSET_F)
         ):

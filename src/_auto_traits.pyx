@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY, M_PI, NAN, exp, fabs, frexp, isnan, ldexp, pow, round, sin, sqrt
 from libc.string cimport memcpy
 
-from auto_types cimport Preparation, Prepared, Settings, Traits, clip
+from auto_types cimport Preparation, Prepared, Settings, Traits, Tuning, clip
 from fuzzyts._kernels._runtime cimport Workspace
 from order_statistics cimport kth_smallest
 from rows cimport Rows, is_observed
@@ -21,8 +21,11 @@ cdef enum:
     RISES_PER_FALL = 20
     N_BLOCKS = 6
     MOMENTUM_ROWS = 20
+    FEWEST_MOVES = 5
+    FEWEST_SPARSE_MOVES = 8
 
 cdef double LARGEST_SMALL_COUNT = 8.5
+cdef double ROUNDING = 1e-9
 
 
 cdef double choose_unit(const Rows* rows) noexcept nogil:
@@ -90,6 +93,7 @@ cdef void judge_zeros(
         last = y
     traits.running_total = n_falls == 0 and n_rises > 2 and count >= SHORTEST_TOTAL
     traits.accumulates = traits.running_total or RISES_PER_FALL * n_falls < n_rises and n_falls > 0
+    traits.pauses = traits.accumulates and n_rises < settings.tuning.moving_share * count
     if not traits.non_negative or traits.accumulates or n_sales == 0:
         return
     # Zeros are accidents if they come in few runs, and from well above the usual steps.
@@ -115,40 +119,54 @@ cdef double momentum(const double* steps, Py_ssize_t count, double usual) noexce
     return sin(0.5 * M_PI * agreement / (count + MOMENTUM_ROWS))
 
 
+cdef Py_ssize_t keep_moves(double* sizes, Py_ssize_t count) noexcept nogil:
+    """Moves the sizes that are more than rounding to the front, and counts them."""
+    cdef Py_ssize_t n_moves = 0, t
+    for t in range(count):
+        if sizes[t] > ROUNDING:
+            sizes[t], sizes[n_moves] = sizes[n_moves], sizes[t]
+            n_moves += 1
+    return n_moves
+
+
 cdef int learn_step_limit(
     Preparation* preparation, const Settings* settings, const double* z, Py_ssize_t n,
     Workspace workspace,
 ) except -1 nogil:
     cdef Traits* traits = &preparation.traits
+    cdef const Tuning* tuning = &settings.tuning
     cdef void* mark = workspace.mark()
     cdef double* steps = workspace.take(2, n)
-    cdef double* in_order = steps + n
-    cdef bint often_still = traits.sparse or traits.accumulates
-    cdef double last = NAN, usual
-    cdef Py_ssize_t count = 0, t
+    cdef double* sizes = steps + n
+    cdef bint often_still = traits.sparse or traits.pauses
+    cdef double last = NAN, limit
+    cdef Py_ssize_t n_steps = 0, count, t
     for t in range(n):
         if not isnan(z[t]):
-            steps[count], last = z[t] - last, z[t]
-            count += not isnan(steps[count]) and (steps[count] != 0 or not often_still)
+            steps[n_steps], last = z[t] - last, z[t]
+            n_steps += not isnan(steps[n_steps])
     traits.usual_step, traits.step_limit = 0.0, INFINITY
-    if count >= (8 if often_still else 3):
-        memcpy(in_order, steps, count * sizeof(double))
-        usual = kth_smallest(steps, count, count // 2)
-        usual = 0.5 * (usual + kth_smallest(steps, count, (count - 1) // 2))
-        traits.usual_step = 0.0 if traits.sparse else usual
-        for t in range(count):
-            steps[t] = fabs(steps[t] - traits.usual_step)
+    if n_steps >= 3 and not often_still:
+        memcpy(sizes, steps, n_steps * sizeof(double))
+        traits.usual_step = 0.5 * kth_smallest(sizes, n_steps, n_steps // 2)
+        traits.usual_step += 0.5 * kth_smallest(sizes, n_steps, (n_steps - 1) // 2)
+    for t in range(n_steps):
+        sizes[t] = fabs(steps[t] - traits.usual_step)
+    # In a series that often stands still, a move is judged among the other moves.
+    count = keep_moves(sizes, n_steps)
+    if count < (FEWEST_SPARSE_MOVES if often_still else FEWEST_MOVES):
+        count = 0 if often_still else n_steps
+    if count >= 3:
         # The largest steps are left out, as one odd value makes two of them.
-        usual = kth_smallest(steps, count, count - 1 - min(2 + count // 10, count // 2))
-        usual *= settings.tuning.step_multiple * (1 + settings.tuning.step_small_sample / count)
+        limit = kth_smallest(sizes, count, count - 1 - min(2 + count // 10, count // 2))
+        limit *= tuning.step_multiple * (1 + tuning.step_small_sample / count)
         # Where steps run on, as in a cycle or an epidemic, a steep one is no accident.
-        usual /= 1 - clip(momentum(in_order, count, traits.usual_step), 0.0, 0.75)
+        limit /= 1 - clip(momentum(steps, n_steps, traits.usual_step), 0.0, 0.75)
         if count >= ROWS_PER_ACCIDENT:
             # Nor is a step of a size that keeps coming.
-            usual = max(usual, settings.tuning.habit_multiple * kth_smallest(
-                steps, count, count - 5 - count // ROWS_PER_ACCIDENT
-            ))
-        traits.step_limit = max(usual, settings.tuning.least_step / count * traits.relative, 1e-9)
+            t = count - 5 - count // ROWS_PER_ACCIDENT
+            limit = max(limit, tuning.habit_multiple * kth_smallest(sizes, count, t))
+        traits.step_limit = max(limit, tuning.least_step / count * traits.relative, ROUNDING)
     workspace.release(mark)
     return 0
 

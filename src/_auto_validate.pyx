@@ -120,7 +120,8 @@ cdef int weigh_in_sample(
     ensemble.n_origins = errors.n_rows
     if errors.n_rows:
         ensemble.meta_share = weigh_by_steps(
-            &errors, traits.sparse, settings, ensemble.weights, ensemble.errors, workspace
+            &errors, traits.sparse or traits.pauses, settings, ensemble.weights,
+            ensemble.errors, workspace,
         )
     workspace.release(mark)
     return 0

@@ -23,7 +23,6 @@ from fuzzyts._kernels._runtime cimport Workspace, require
 
 cdef enum:
     MAX_MODELS = 32
-    SHORTEST_TOTAL = 25
 
 # The relative change per step at which volatility neither raises nor lowers a prior weight.
 cdef double USUAL_VOLATILITY = 0.075
@@ -61,17 +60,14 @@ cdef double prior_weight(
 @cython.final
 cdef class ArmaMembers(Member):
     """`models` maps names to ArmaModels, those with a seasonal difference first. They take the
-    season with the index `season`, and apply if the series has one and is not sparse. With
-    `totals`, they apply only to a running total of some length, and get that prior weight."""
+    season with the index `season`, and apply if the series has one and moves at most steps."""
 
     kind = "arma"
     cdef ArmaModel[MAX_MODELS] models
     cdef Py_ssize_t count, n_seasonal, season
-    cdef double totals
     cdef tuple names
 
-    def __init__(self, models, Py_ssize_t season=0, double totals=0.0):
-        self.totals = totals
+    def __init__(self, models, Py_ssize_t season=0):
         self.names, self.count, self.season = tuple(models), len(models), season
         require(0 < self.count <= MAX_MODELS and season >= 0)
         for i, model in enumerate(models.values()):
@@ -81,9 +77,9 @@ cdef class ArmaMembers(Member):
     cdef bint applies(
         self, const Preparation* preparation, Py_ssize_t n, bint validated
     ) noexcept nogil:
-        if self.totals:
-            return preparation.traits.accumulates and n >= SHORTEST_TOTAL
-        return self.season < preparation.n_seasons and not preparation.traits.sparse
+        return self.season < preparation.n_seasons and not (
+            preparation.traits.sparse or preparation.traits.pauses
+        )
 
     cdef void lay_out(self, Arma* arma, double* priors) noexcept nogil:
         cdef Py_ssize_t width = arma.width, lane
@@ -137,7 +133,7 @@ cdef class ArmaMembers(Member):
                 settings.tuning.least_fading + (settings.tuning.fading_rows / n) ** 2
             )
         for lane in range(self.count):
-            fitted.priors[lane] *= (self.totals or 1.0) / total
+            fitted.priors[lane] /= total
         return 0
 
     cdef void describe(self, Fitted* fitted, Arma* arma, Py_ssize_t count) noexcept nogil:

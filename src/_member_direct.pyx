@@ -11,6 +11,15 @@ from fuzzyts._kernels._member cimport Member, Trials
 from fuzzyts._kernels._runtime cimport Workspace, require
 
 
+ctypedef struct Direct:
+    DirectModel model
+    Py_ssize_t first_step  # of the rows that it learnt from, where its own count of phases starts
+
+
+cdef inline DirectModel* model_of(const Fitted* fitted) noexcept nogil:
+    return &(<Direct*>fitted.learnt).model
+
+
 @cython.final
 cdef class DirectMember(Member):
     """It applies from `shortest` rows, or from `shortest_with_regressors` if there are any."""
@@ -66,46 +75,49 @@ cdef class DirectMember(Member):
         const Prepared* prepared, Workspace workspace,
     ) except -1 nogil:
         cdef DirectSettings chosen = self.settings_for(preparation, settings, prepared)
-        cdef DirectModel* model = <DirectModel*>workspace.take_bytes(1, sizeof(DirectModel))
-        _direct.fit(model, &prepared.rows, &chosen, workspace)
-        self.describe(fitted, model)
+        cdef Direct* learnt = <Direct*>workspace.take_bytes(1, sizeof(Direct))
+        _direct.fit(&learnt.model, &prepared.rows, &chosen, workspace)
+        learnt.first_step = prepared.steps[0]
+        self.describe(fitted, learnt)
         return 0
 
-    cdef void describe(self, Fitted* fitted, DirectModel* model) noexcept nogil:
-        fitted.learnt, fitted.n_outputs, fitted.stride = model, 1, 1
-        fitted.state_size, fitted.restores = _direct.state_size(model), True
-        fitted.warm_up = model.warm_up
+    cdef void describe(self, Fitted* fitted, Direct* learnt) noexcept nogil:
+        fitted.learnt, fitted.n_outputs, fitted.stride = learnt, 1, 1
+        fitted.state_size, fitted.restores = _direct.state_size(&learnt.model), True
+        fitted.warm_up = learnt.model.warm_up
 
     cdef void start(self, const Fitted* fitted, double* state, Py_ssize_t position) noexcept nogil:
-        _direct.start(<DirectModel*>fitted.learnt, state, position)
+        _direct.start(model_of(fitted), state, position - (<Direct*>fitted.learnt).first_step)
 
     cdef int advance(
         self, const Fitted* fitted, double* state, const Prepared* prepared, double* forecasts,
         bint needed, Workspace workspace,
     ) except -1 nogil:
-        cdef DirectModel* model = <DirectModel*>fitted.learnt
-        return _direct.advance(model, state, &prepared.rows, forecasts if needed else NULL, workspace)
+        forecasts = forecasts if needed else NULL
+        return _direct.advance(model_of(fitted), state, &prepared.rows, forecasts, workspace)
 
     cdef int extend(
         self, const Fitted* fitted, const double* state, const Prepared* ahead, double* paths,
         Workspace workspace,
     ) except -1 nogil:
-        cdef DirectModel* model = <DirectModel*>fitted.learnt
-        return _direct.extend(model, state, &ahead.rows, paths, NULL, workspace)
+        return _direct.extend(model_of(fitted), state, &ahead.rows, paths, NULL, workspace)
 
     cdef dict export(self, const Fitted* fitted):
         return {
             "names": ("direct fuzzy functions",),
-            "model": export_model(<DirectModel*>fitted.learnt),
+            "model": export_model(model_of(fitted)),
+            "first_step": (<Direct*>fitted.learnt).first_step,
         }
 
     cdef int restore(
         self, Fitted* fitted, const Preparation* preparation, dict fields, list owner
     ) except -1:
-        cdef DirectModel* model = <DirectModel*>owned_memory(owner, sizeof(DirectModel))
+        cdef Direct* learnt = <Direct*>owned_memory(owner, sizeof(Direct))
         cdef Workspace workspace = Workspace()
         owner.append(workspace)
-        import_model(model, fields["model"], workspace)
-        require(model.n_regressors == preparation.regressors.count)
-        self.describe(fitted, model)
+        import_model(&learnt.model, fields["model"], workspace)
+        require(learnt.model.n_regressors == preparation.regressors.count)
+        require(abs(fields["first_step"]) < 2**53)
+        learnt.first_step = fields["first_step"]
+        self.describe(fitted, learnt)
         return 0

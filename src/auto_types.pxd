@@ -15,6 +15,7 @@ cdef enum:
 
 # Read only while fitting.
 ctypedef struct Tuning:
+    double moving_share
     double additive_margin, sparse_share, sparse_f_ratio, stock_out_contrast, step_multiple
     double step_small_sample, habit_multiple, least_step, growth_rows, least_fading, fading_rows
     double sharpness, path_sharpness, stacking_rate, held_out_share, held_out_rows
@@ -51,6 +52,7 @@ ctypedef struct Traits:
     double days_per_step        # 0 where the year cannot be told
     bint found_season, skips_leading_zeros, stock_outs, sparse, running_total, non_negative
     bint accumulates            # a running total, but for a few corrections
+    bint pauses                 # such a total that often stands still
     bint relative               # whether effects multiply, and are kept as logarithms
     double offset               # added before logarithms are taken
     bint regressors_multiply
@@ -117,7 +119,7 @@ ctypedef struct Prepared:
 
 # The start of the state: what the cleaning remembers, and then what the mixing does.
 cdef enum:
-    POSITION, N_LAUNCHED, N_ACCEPTED, LEVEL, SMOOTH_LEVEL, BASELINE, SUSPECT, HEDGE, RECORD, N_SPIKES
+    POSITION, N_LAUNCHED, N_ACCEPTED, LEVEL, SMOOTH_LEVEL, BASELINE, SUSPECT, HEDGE, RECORD, SPIKE_SQUARES
     SHIFT, OPEN_SHIFT, OPENING_STEP, OLD_LEVEL, NEW_LEVEL, SHIFT_AGE, DOUBT, SHIFT_DOUBT
     LOWEST, LAST, N_FALLS, N_ZEROS, N_SEEN, N_RECENT, RECENT_ERRORS, RECENT_LEVELS
     N_TALLIES

@@ -37,17 +37,17 @@ class ArmaModel(NamedTuple):
 ARMA_MODELS = {
     "seasonal drift": ArmaModel(
         seasonal=True, constant=True, ar=0.35, ar_spread=0.12, ma=-0.3, ma_spread=0.5,
-        base=0.3, per_trend=0.3, per_seasonality=0.6, per_volatility=1.0,
+        base=0.8, per_trend=0.3, per_seasonality=0.6, per_volatility=1.0,
     ),
     "seasonal rate": ArmaModel(
-        logged=True, seasonal=True, constant=True, ar=0.8, ar_spread=0.2, ma=-0.3, ma_spread=0.5,
+        logged=True, seasonal=True, constant=True, ar=0.8, ar_spread=0.04, ma=-0.3, ma_spread=0.5,
         seasonal_ma=-0.4,
-        base=-1.5, per_trend=0.3, per_seasonality=3.5,
+        per_trend=0.3, per_seasonality=3.5,
     ),
     "airline": ArmaModel(
         logged=True, seasonal=True, differenced=True, ar_spread=0.1, ma=-0.3, ma_spread=0.5,
-        seasonal_ma=-0.3,
-        base=0.1, per_trend=0.4, per_seasonality=2.8, per_volatility=0.35, per_stationarity=1.0,
+        seasonal_ma=-0.15,
+        base=0.1, per_trend=1.1, per_seasonality=2.8, per_volatility=0.35, per_shortness=1.6,
     ),
     "seasonal smoothing": ArmaModel(
         seasonal=True, ar=0.7, ar_spread=0.2, ma=-0.3, ma_spread=0.5,
@@ -78,21 +78,13 @@ ARMA_MODELS = {
         per_trend=-3.0, per_seasonality=-2.0, per_volatility=1.0, per_stationarity=1.0,
     ),
     "straight line": ArmaModel(
-        constant=True, timed=True, ar_spread=0.02, ma_spread=0.05,
-        base=-0.6, per_seasonality=-0.2, per_volatility=1.55, per_stationarity=1.0,
+        constant=True, timed=True, ar_spread=0.02, ma_spread=0.2,
+        base=-0.6, per_seasonality=1.9, per_volatility=1.55, per_stationarity=1.0,
         per_shortness=-0.8,
     ),
     "smoothed level": ArmaModel(
-        logged=True, differenced=True, ar=0.2, ar_spread=0.14, ma=-0.55,
-        base=0.9, per_trend=-1.0, per_seasonality=-0.7, per_volatility=1.2, per_shortness=0.8,
+        logged=True, differenced=True, ar=0.2, ar_spread=0.14, ma=-0.55, ma_spread=0.15,
+        base=0.9, per_trend=-1.0, per_seasonality=-0.7, per_volatility=1.2, per_shortness=1.6,
     ),
 }
 # fmt: on
-
-# Each smooths the increments of a running total, and lets them fade slowly.
-TOTAL_MODELS = {
-    f"increments of the last {span} steps": ArmaModel(
-        differenced=True, ar=0.98, ar_spread=0.001, ma=2 / (span + 1) - 0.98, ma_spread=0.005
-    )
-    for span in (4, 8, 16, 32)
-}

@@ -7,7 +7,8 @@ from fuzzyts._kernels._member_arma import ArmaMembers
 from fuzzyts._kernels._member_direct import DirectMember
 from fuzzyts._kernels._member_recurrent import RecurrentMember
 from fuzzyts._kernels._member_sparse import SparseMembers
-from fuzzyts.auto._arma_models import ARMA_MODELS, TOTAL_MODELS
+from fuzzyts._kernels._member_total import TotalMembers
+from fuzzyts.auto._arma_models import ARMA_MODELS
 from fuzzyts.auto._sparse_models import SPARSE_MODELS
 
 MEMBERS: tuple[Member, ...] = (
@@ -19,7 +20,7 @@ MEMBERS: tuple[Member, ...] = (
     # For a series with many zeros.
     SparseMembers(SPARSE_MODELS),
     # For a running total.
-    ArmaMembers(TOTAL_MODELS, totals=4.0),
+    TotalMembers([0.35, 0.2, 0.08], shortest=25, prior=2.0),
     # For a long series that cycles or reverts without a long season.
     RecurrentMember(n_lags=2),
     RecurrentMember(n_lags=4),

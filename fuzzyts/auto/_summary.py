@@ -120,7 +120,8 @@ def _weights(ensemble: Ensemble) -> Iterator[str]:
     held_out = len(weights) > 1
     headings = [f"step {step:.0f}" for step in learnt["range_steps"]] if held_out else ["weight"]
     width = max(len(names[i]) for i in shown) + 2
-    measure = "RMSE" if ensemble.preparation["traits"]["sparse"] else "MAE"
+    traits = ensemble.preparation["traits"]
+    measure = "RMSE" if traits["sparse"] or traits["pauses"] else "MAE"
     yield "Weights of the models:"
     yield " " * width + "".join(f"{heading:>10}" for heading in headings) + f"{measure:>12}"
     for i in shown:

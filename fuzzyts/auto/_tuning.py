@@ -13,10 +13,12 @@ class Tuning(NamedTuple):
     """Read only while fitting, so a change here leaves saved models as they were."""
 
     # A positive series' season adds if that errs less by this share, over the root of the length.
-    additive_margin: float = 0.5
+    additive_margin: float = 1.0
     # Demand is sparse above this share of zeros, and then has a season only above this F ratio.
     sparse_share: float = 0.3
     sparse_f_ratio: float = 6.0
+    # A running total that rises in less than this share of its steps gets only its own members.
+    moving_share: float = 0.6
     # Zeros are stock-outs if the sales beside them are this many usual steps.
     stock_out_contrast: float = 2.5
 

@@ -40,7 +40,8 @@ def test_no_accident_makes_an_absurd_forecast(kind, short):
     families = ["strong season, quarterly", "strong season, monthly", "short, noisy level"]
     cases = [case for family in families for case in simulated(family, 100, seed=11)]
     ratios = [
-        forecast(case.train, 12, case.season).max() / case.train.max()
+        # A strong season may yet take a new level far above its first values.
+        forecast(case.train, len(case.test), case.season).max() / max(*case.train, *case.test)
         for case in with_accident(cases, kind, seed=11, short=short)
     ]
     assert np.mean(np.greater(ratios, 3)) <= 0.01

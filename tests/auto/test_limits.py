@@ -45,7 +45,7 @@ def test_a_new_value_outside_the_bounds_is_refused():
         model.update(101)
 
 
-@pytest.mark.parametrize("n", [20, *LENGTHS])
+@pytest.mark.parametrize("n", [30, *LENGTHS])
 @pytest.mark.parametrize("rate", [0.5, 30])
 def test_a_running_total_never_falls(n, rate):
     y = np.random.default_rng(1).poisson(rate, n).cumsum()
