@@ -19,8 +19,12 @@ cdef enum:
 # small counts down, so there multiplying must fit better, and the F ratio be this high.
 cdef double OFFSET_SHARE = 0.05
 cdef double OFFSET_F = 4.0
+# In mean sizes of the steps.
+cdef double LARGEST_CHANGE = 2.0
 # A value is alone if all its neighbours are this many usual steps away.
 cdef double LONELY_STEPS = 4.0
+# A step is, if it differs from those a season away by this many median differences.
+cdef double LONELY_CHANGES = 8.0
 
 
 cdef Py_ssize_t week_around(Py_ssize_t m, const Rows* rows) noexcept nogil:
@@ -87,29 +91,56 @@ cdef double effects_by_phase(
     return ratio
 
 
-cdef void add_up_lonely_steps(
-    const double* z, Py_ssize_t n, Py_ssize_t m, double limit, double* steps, double* shifts
+cdef double unrepeated_part(
+    const double* steps, const int64_t* phases, Py_ssize_t n, Py_ssize_t m, Py_ssize_t t,
+    double limit,
 ) noexcept nogil:
-    """A step over `limit` that has nothing like it a season away is a level shift."""
-    cdef double last = NAN, shift = 0.0, usual
-    cdef Py_ssize_t slack = m > 12, t, other, side
-    cdef bint is_alone
+    """What step t has beyond those a season away: 0 if one is like it, and NaN if there is none."""
+    cdef Py_ssize_t slack = m > 12, side, other
+    cdef double usual = NAN
+    for side in range(2):
+        side = t + m if side else t - m
+        if not 0 < side < n:
+            continue
+        # Of two steps that differ, the larger is taken for the shift.
+        if phases[side] != phases[t] or fabs(steps[side]) > fabs(steps[t]):
+            return 0.0
+        for other in range(side - slack, min(side + slack + 1, n)):
+            if fabs(steps[t] - steps[other]) < max(limit, 0.5 * fabs(steps[t])):
+                return 0.0
+        usual = usual if isnan(steps[side]) else steps[side]
+    return steps[t] - usual
+
+
+cdef void add_up_lonely_steps(
+    const double* z, const int64_t* phases, Py_ssize_t n, Py_ssize_t m, double large, double* steps,
+    double* shifts,
+) noexcept nogil:
+    """A step that has nothing like it a season away is a level shift."""
+    cdef double limit = large, shift = 0.0, size
+    cdef Py_ssize_t count = 0, t
     for t in range(n):
-        steps[t], last = z[t] - last, last if isnan(z[t]) else z[t]
+        steps[t] = z[t] - z[t - 1] if t else NAN
+        if t > m and not isnan(steps[t] - steps[t - m]):
+            shifts[count] = fabs(steps[t] - steps[t - m])
+            count += 1
+    # Under a strong season all steps are large, and what tells is how well they repeat.
+    if count >= 2 and (size := kth_smallest(shifts, count, (count - 1) // 2)) > 0:
+        limit = min(large, LONELY_CHANGES * (1 + 4.0 / count) * size)
     for t in range(n):
-        is_alone, usual = fabs(steps[t]) > limit and (t > m or t + m < n), 0.0
-        for side in range(2 if is_alone else 0):
-            side = t + m if side else t - m
-            for other in range(max(side - slack, 0), min(side + slack + 1, n)):
-                is_alone &= not steps[other] / steps[t] > 0.5
-            if 0 <= side < n and fabs(steps[side]) < limit:
-                usual = steps[side]
-        shift += steps[t] - usual if is_alone else 0.0
+        size = unrepeated_part(steps, phases, n, m, t, limit) if 2 * fabs(steps[t]) > limit else 0.0
+        if isnan(size):
+            # In a phase that came only once, it must explain how the next cycle differs.
+            size = steps[t] if n > m and 2 * fabs(steps[t]) > large and (
+                0.5 < (z[n - 1] - z[n - 1 - m]) / steps[t] < 2
+            ) else 0.0
+        shift += size
         shifts[t] = shift
 
 
 cdef int drop_lonely_values(
-    double* z, Py_ssize_t n, Py_ssize_t m, double* shifts, Workspace workspace
+    double* z, const int64_t* phases, Py_ssize_t n, Py_ssize_t m, double* shifts,
+    Workspace workspace,
 ) except -1 nogil:
     """A value that is far from those beside it and from those a season away is no season."""
     cdef void* mark = workspace.mark()
@@ -129,7 +160,7 @@ cdef int drop_lonely_values(
     if limit > 0:
         for t in range(n):
             z[t] = NAN if INFINITY > distances[t] > limit else z[t]
-        add_up_lonely_steps(z, n, m, limit, steps, shifts)
+        add_up_lonely_steps(z, phases, n, m, limit, steps, shifts)
     workspace.release(mark)
     return 0
 
@@ -143,7 +174,7 @@ cdef double first_effects(
     cdef double* shifts = workspace.take(2, n)
     cdef double* level = shifts + n
     if m > 1 and not preparation.traits.sparse:
-        drop_lonely_values(z, n, m, shifts, workspace)
+        drop_lonely_values(z, prepared.phases[0], n, m, shifts, workspace)
     for t in range(n):
         level[t] = z[t] - shifts[t]
         z[t] = NAN if t and shifts[t] != shifts[t - 1] else z[t]
@@ -182,6 +213,22 @@ cdef void drop_doubtful_season(
         memset(preparation.seasons[k].effects, 0, m * sizeof(double))
 
 
+cdef double usual_change(
+    const double* z, const double* effects, const int64_t* phases, Py_ssize_t n
+) noexcept nogil:
+    """The mean size of the adjusted steps. Later ones count more, and large ones are capped."""
+    cdef double cap = INFINITY, total, mass, change
+    cdef Py_ssize_t t, _
+    for _ in range(2):
+        total, mass = 0.0, 1e-300
+        for t in range(1, n):
+            change = fabs(z[t] - effects[phases[t]] - z[t - 1] + effects[phases[t - 1]])
+            if not isnan(change):
+                total, mass = total + t * min(change, cap), mass + t
+        cap = LARGEST_CHANGE * total / mass
+    return total / mass
+
+
 cdef int learn_scale(
     Preparation* preparation, const Settings* settings, Prepared* prepared, Workspace workspace
 ) except -1 nogil:
@@ -194,7 +241,7 @@ cdef int learn_scale(
     cdef double* logs = y + n
     cdef double* log_effects = logs + n
     cdef double lowest = INFINITY, total = 0.0, offset = 0.0, adding = 0.0, multiplying = 0.0
-    cdef double mean_log = 0.0, mass = 0.0, log_ratio, miss
+    cdef double mean_log = 0.0, mass = 0.0, log_ratio
     for t in range(n):
         y[t] = prepared.values[t] if prepared.rows.observed[t] else NAN
         if prepared.rows.observed[t]:
@@ -210,15 +257,15 @@ cdef int learn_scale(
     drop_doubtful_season(preparation, settings, 0, n, traits.f_ratio)
     if has_logs:
         log_ratio = first_effects(preparation, prepared, logs, log_effects, workspace)
-        # The adjusted steps on each scale, of which later ones count more. The geometric mean puts
-        # those of the logarithms in the units of the series, as in Box and Cox's likelihood.
-        for t in range(1, n if m > 1 else 0):
-            miss = logs[t] - log_effects[phases[t]] - logs[t - 1] + log_effects[phases[t - 1]]
-            if not isnan(miss + y[t] + y[t - 1]):
-                multiplying += t * fabs(miss)
-                adding += t * fabs(y[t] - effects[phases[t]] - y[t - 1] + effects[phases[t - 1]])
+        for t in range(n if m > 1 else 0):
+            if isnan(y[t] + logs[t]):
+                y[t] = logs[t] = NAN
+            else:
                 mean_log, mass = mean_log + t * logs[t], mass + t
-        multiplying *= exp(mean_log / max(mass, 1.0))
+        if mass > 0:
+            # The geometric mean gives both the same units, as in Box and Cox's likelihood.
+            adding = usual_change(y, effects, phases, n)
+            multiplying = usual_change(logs, log_effects, phases, n) * exp(mean_log / mass)
         if adding >= (1 - settings.tuning.additive_margin / sqrt(n)) * multiplying and (
             offset == 0 or (adding >= multiplying and log_ratio >= OFFSET_F)
         ):

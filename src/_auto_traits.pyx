@@ -1,7 +1,6 @@
 """What kind of series this is: how it began, what its zeros mean, and how it moves."""
 
 from libc.math cimport INFINITY, M_PI, NAN, exp, fabs, frexp, isnan, ldexp, pow, round, sin, sqrt
-from libc.string cimport memcpy
 
 from auto_types cimport Preparation, Prepared, Settings, Traits, Tuning, clip
 from fuzzyts._kernels._runtime cimport Workspace
@@ -119,6 +118,17 @@ cdef double momentum(const double* steps, Py_ssize_t count, double usual) noexce
     return sin(0.5 * M_PI * agreement / (count + MOMENTUM_ROWS))
 
 
+cdef double median_slope(const double* steps, Py_ssize_t n, double* slopes) noexcept nogil:
+    """Over several steps, so that noise cancels, but over so few that one jump spoils a minority."""
+    cdef Py_ssize_t span = min(max(n // 6, 1), 24), count = n - span + 1, t
+    cdef double total = 0.0
+    for t in range(n):
+        total += steps[t] - (steps[t - span] if t >= span else 0.0)
+        slopes[max(t - span + 1, 0)] = total / span
+    total = kth_smallest(slopes, count, count // 2)
+    return 0.5 * (total + kth_smallest(slopes, count, (count - 1) // 2))
+
+
 cdef Py_ssize_t keep_moves(double* sizes, Py_ssize_t count) noexcept nogil:
     """Moves the sizes that are more than rounding to the front, and counts them."""
     cdef Py_ssize_t n_moves = 0, t
@@ -147,9 +157,7 @@ cdef int learn_step_limit(
             n_steps += not isnan(steps[n_steps])
     traits.usual_step, traits.step_limit = 0.0, INFINITY
     if n_steps >= 3 and not often_still:
-        memcpy(sizes, steps, n_steps * sizeof(double))
-        traits.usual_step = 0.5 * kth_smallest(sizes, n_steps, n_steps // 2)
-        traits.usual_step += 0.5 * kth_smallest(sizes, n_steps, (n_steps - 1) // 2)
+        traits.usual_step = median_slope(steps, n_steps, sizes)
     for t in range(n_steps):
         sizes[t] = fabs(steps[t] - traits.usual_step)
     # In a series that often stands still, a move is judged among the other moves.

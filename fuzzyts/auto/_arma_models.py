@@ -47,7 +47,7 @@ ARMA_MODELS = {
     "airline": ArmaModel(
         logged=True, seasonal=True, differenced=True, ar_spread=0.1, ma=-0.3, ma_spread=0.5,
         seasonal_ma=-0.15,
-        base=0.1, per_trend=1.1, per_seasonality=2.8, per_volatility=0.35, per_shortness=1.6,
+        base=0.1, per_trend=1.1, per_seasonality=2.8, per_volatility=0.35,
     ),
     "seasonal smoothing": ArmaModel(
         seasonal=True, ar=0.7, ar_spread=0.2, ma=-0.3, ma_spread=0.5,

@@ -76,7 +76,7 @@ def arma_forecasts(preparation, member, y, h):
         errors = np.r_[np.full(n - len(errors), np.nan), errors]
         forecasts = np.r_[z - errors, path(model, z, m, times)]
         if model.logged:
-            records = np.maximum.accumulate(np.r_[-np.inf, z, np.full(h - 1, -np.inf)])
+            records = np.maximum.accumulate(np.r_[z[0], z, np.full(h - 1, -np.inf)])
             excess = np.maximum(forecasts - records - member["growth_limit"], 0)
             forecasts = np.exp(forecasts - excess) * (1 + excess)
         yield forecasts * np.exp(season) if traits["relative"] else forecasts + season
