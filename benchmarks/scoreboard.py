@@ -122,7 +122,10 @@ def cell(result: Score) -> str:
     if np.isnan(result.error):
         return ""
     coverage = "" if np.isnan(result.coverage) else f"{result.coverage:.0f}%, "
-    return f"{result.error:.3f} ({coverage}{result.seconds * 1e3:.3g} ms)"
+    duration = (
+        f"{result.seconds * 1e3:.3g} ms" if result.seconds < 0.999 else f"{result.seconds:.3g} s"
+    )
+    return f"{result.error:.3f} ({coverage}{duration})"
 
 
 def print_means(

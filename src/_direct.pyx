@@ -47,7 +47,8 @@ cdef DirectSettings default_settings(
     settings.outer_season = outer_season if season < outer_season <= LONGEST_SEASON else 0
     if rows.n < 2 * settings.outer_season:
         settings.outer_season = 0
-    settings.max_step = max(min(rows.n // 3, max(21 * settings.season, 64)), 1)
+    # Long steps overlap, so a short series holds too few independent ones to learn from.
+    settings.max_step = max(min(rows.n // 8, 21 * settings.season), min(rows.n // 3, 64), 1)
     settings.n_rows, settings.n_clusters, settings.seed = 8000, 8, 0
     return settings
 

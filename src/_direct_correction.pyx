@@ -26,7 +26,9 @@ cdef enum:
 
 cdef enum:
     N_PLANNED = 6
-    STEPS_PER_ORIGIN = 8  # more pairs than this for each origin add little
+    # More pairs for each origin add little. A short series gets twice as many, up to FEW_PAIRS.
+    STEPS_PER_ORIGIN = 4
+    FEW_PAIRS = 1500
     ROWS_PER_CLUSTER = 200
 
 cdef int[N_PLANNED] PLAN = [
@@ -46,7 +48,8 @@ cdef int draw_pairs(
     """Recent origins and short steps are the most frequent."""
     cdef History* history = <History*>workspace.take(history_size(model))
     cdef Py_ssize_t first = max(model.season, 2, min(<Py_ssize_t>(7 * model.unit), rows.n // 5))
-    cdef Py_ssize_t n_origins = rows.n - first, n = min(n_wanted, STEPS_PER_ORIGIN * n_origins)
+    cdef Py_ssize_t n_origins = rows.n - first, enough = STEPS_PER_ORIGIN * n_origins
+    cdef Py_ssize_t n = min(n_wanted, max(enough, min(2 * enough, FEW_PAIRS)))
     cdef Py_ssize_t fold_rows = <Py_ssize_t>clip(n_origins // (2 * N_FOLDS), 1, 14 * model.unit)
     cdef Py_ssize_t n_seen = 0, k, origin, target
     cdef double memory = 200 * model.unit, offset = 1 + model.unit * 0.25

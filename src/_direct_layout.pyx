@@ -18,7 +18,6 @@ PROFILE_COLUMN = {
     "fitted": model.FITTED,
     "day": profile.DAY_KIND,
     "phase": profile.SINE,
-    "year": profile.YEAR_SINE,
     "first regressor": profile.CALENDAR_COLUMNS,
 }
 REGRESSOR_TERM = {"value": profile.VALUE, "slow mean": profile.SLOW_MEAN}

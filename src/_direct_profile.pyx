@@ -69,7 +69,7 @@ cdef void step_profile(
 ) noexcept nogil:
     cdef double* memory = <double*>position + POSITION_SIZE
     cdef const double* fields = model.regressors
-    cdef double x, slow_rate = 1 / model.unit, fast_rate = min(6 / model.unit, 0.5), day_off = 0
+    cdef double x, slow_rate = 0.5 / model.unit, fast_rate = min(6 / model.unit, 0.5), day_off = 0
     cdef Py_ssize_t j, n_terms
     if model.dated and rows.slots != NULL:
         position.slot = rows.slots[i] - model.first_slot

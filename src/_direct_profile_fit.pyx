@@ -14,7 +14,7 @@ from direct_model cimport (
 from fuzzyts._kernels._direct_days cimport learn_special_days, learn_yearly_cycle
 from fuzzyts._kernels._direct_profile cimport (
     CALENDAR_COLUMNS, COSINE, DAY_KIND, SEASONAL, SINE, SLOW_MEAN, SPECIAL,
-    SPECIAL_DAY_OFF, SPECIAL_SEASONAL, YEAR_COSINE, YEAR_SINE, Position, Today,
+    SPECIAL_DAY_OFF, SPECIAL_SEASONAL, Position, Today,
     count_profile_inputs, forget_today, position_size, step_profile,
 )
 from fuzzyts._kernels._direct_scales cimport learn_phases, learn_scales
@@ -23,30 +23,28 @@ from fuzzyts._kernels._direct_stages cimport (
     take_stages,
 )
 from fuzzyts._kernels._runtime cimport Workspace
-from rows cimport Rows, floor_mod, is_observed
+from rows cimport Rows, floor_mod, is_observed, share_of_year
 from splitmix cimport next_uniform, next_word
 
 # What a stage may cluster on.
 cdef enum:
     ON_PHASE = 1
     ON_DAY = 2
-    ON_YEAR = 4
-    ON_FITTED = 8
-    ON_FIRST = 16  # the regressor with the largest linear effect
-    ON_SECOND = 32
-    ON_SMOOTH = 64  # the slow means of those regressors
+    ON_FITTED = 4
+    ON_FIRST = 8  # the regressor with the largest linear effect
+    ON_SECOND = 16
+    ON_SMOOTH = 32  # the slow means of those regressors
 
 cdef enum:
     ROWS_PER_CLUSTER = 100
     N_RANKED = 2
-    N_PLANNED = 6
-    SPECIAL_DAYS_AFTER = 5  # planned stages
+    N_PLANNED = 5
+    SPECIAL_DAYS_AFTER = 4  # planned stages
 
 cdef int[N_PLANNED] PLAN = [
     ON_PHASE | ON_DAY,
     ON_FIRST | ON_PHASE,
     ON_FITTED,
-    ON_YEAR | ON_PHASE,
     ON_FIRST | ON_SECOND,
     ON_FIRST | ON_DAY | ON_SMOOTH,
 ]
@@ -69,6 +67,13 @@ cdef double growth_of_gaps(Py_ssize_t n, Py_ssize_t n_wanted) noexcept nogil:
     for _ in range(20):
         growth = log1p(growth * n) / n_wanted
     return growth
+
+
+cdef inline double weight_in_year(int64_t seconds_ago) noexcept nogil:
+    """With rows to spare, those from the time of year of the next weeks count four times."""
+    cdef double share = share_of_year(seconds_ago + 14 * 86400)
+    cdef double distance = min(share, 1 - share) * 365 / 45
+    return 0.25 + 0.75 / (1 + distance * distance)
 
 
 cdef int draw_sample(
@@ -102,6 +107,8 @@ cdef int draw_sample(
         age = rows.n - 1 - i
         design.targets[k] = <float>transformed(model, rows.y[i])
         design.weights[k] = <float>min((1 + growth * age) / (1 + age / memory), 1.0)
+        if model.reads_year and growth > 0:
+            design.weights[k] *= <float>weight_in_year(rows.seconds[rows.n - 1] - rows.seconds[i])
         design.folds[k] = age // fold_rows % N_FOLDS
         k += 1
     return 0
@@ -216,11 +223,9 @@ cdef void rank_regressors(const DirectModel* model, Sample* sample) noexcept nog
 cdef void set_view(
     View* view, const DirectModel* model, const Sample* sample, int plan
 ) noexcept nogil:
-    """Empty if the series lacks the regressors or the dates that `plan` is about."""
+    """Empty if the series lacks the regressors that `plan` is about."""
     cdef Py_ssize_t k
     view.n = 0
-    if plan & ON_YEAR and not model.reads_year:
-        return
     for k in range(N_RANKED):
         if plan & (ON_FIRST << k) and sample.ranked[k]:
             add_to_view(view, sample.ranked[k], 1.2)
@@ -233,9 +238,6 @@ cdef void set_view(
         add_to_view(view, COSINE, 1)
     if plan & ON_DAY and model.season > 1:
         add_to_view(view, DAY_KIND, 1)
-    if plan & ON_YEAR:
-        add_to_view(view, YEAR_SINE, 1)
-        add_to_view(view, YEAR_COSINE, 1)
     if plan & ON_FITTED:
         add_to_view(view, FITTED, 1)
 

@@ -53,8 +53,8 @@ class DirectFuzzyFunctions(AnalyticForecaster):
         Seeds the clusters and the sample of training rows. The same seed gives the same forecast.
     horizon : int or None, default None
         The longest step that is trained, at most a third of the series. Later steps are forecast
-        like that one, with their own calendar and regressors. None trains three weeks of hours, or
-        21 seasons in general. Naming the horizon that you need can gain a little accuracy.
+        like that one, with their own calendar and regressors. None trains 21 seasons, at most an
+        eighth of the series, or 64 steps if that is more.
     n_rows : int, default 8000
         The most training rows for each part, of which recent ones are the most frequent. The time
         and the memory of a fit grow with it, and hardly with the length of the series.

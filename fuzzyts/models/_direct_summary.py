@@ -134,7 +134,7 @@ class _Clock:
         )
 
     def phase(self, sine: float, cosine: float) -> str:
-        phase = round(_share_of_turn(sine, cosine) * self.season) % self.season
+        phase = round(math.atan2(sine, cosine) / math.tau * self.season) % self.season
         return f"{self._time(phase):{self.format}}" if self.format else str(phase + 1)
 
     def day(self, mean: float, _: float) -> str:
@@ -154,7 +154,6 @@ def _profile_readers(
         PROFILE_COLUMN["fitted"]: ("profile so far, above its mean", partial(_departure, learnt)),
         PROFILE_COLUMN["day"]: (clock.day_label, clock.day),
         PROFILE_COLUMN["phase"]: (clock.label, clock.phase),
-        PROFILE_COLUMN["year"]: ("time of year", _month),
     }
     first = PROFILE_COLUMN["first regressor"]
     for name, fields in zip(names, learnt["regressors"], strict=True):
@@ -177,14 +176,6 @@ def _correction_readers(clock: _Clock) -> dict[int, Reader]:
     for name, label in _DEVIATIONS.items():
         readers[CORRECTION_COLUMN[name]] = (label, lambda size, _: f"{size:+.1f}")
     return readers
-
-
-def _share_of_turn(sine: float, cosine: float) -> float:
-    return math.atan2(sine, cosine) / math.tau % 1
-
-
-def _month(sine: float, cosine: float) -> str:
-    return f"{_EPOCH + timedelta(365 * _share_of_turn(sine, cosine)):%b}"
 
 
 def _regressor_value(fields: Floats, value: float, _: float) -> str:

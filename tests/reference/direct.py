@@ -102,7 +102,7 @@ def profile(arrays, n, X, seconds, holidays):
         X.T, arrays["regressors"], strict=True
     ):
         x = (np.clip(values, low - margin, high + margin) - center) / spread
-        slow, fast = (moving_mean(x, rate, x[0]) for rate in (1 / unit, min(6 / unit, 0.5)))
+        slow, fast = (moving_mean(x, rate, x[0]) for rate in (0.5 / unit, min(6 / unit, 0.5)))
         bend = np.abs(x) - 0.8 if margin else x * day_off
         columns += [x, bend, slow, fast, np.append(x[0], x[:-1])][: int(n_terms)]
     return predict(arrays, "profile", np.column_stack(columns)) + yearly
