@@ -4,7 +4,7 @@ from libc.math cimport INFINITY, M_PI, cos, fabs, log, sin
 from libc.stdint cimport int64_t
 
 from direct_model cimport (
-    DAY_MEAN, DAY_OFF_CHANGE, OUTER_MEAN, PHASE_FIELDS, REGRESSOR_CENTER, REGRESSOR_FIELDS,
+    DAY_MEAN, DAY_OFF_CHANGE, FAR, OUTER_MEAN, PHASE_FIELDS, REGRESSOR_CENTER, REGRESSOR_FIELDS,
     REGRESSOR_HIGH, REGRESSOR_LOW, REGRESSOR_MARGIN, REGRESSOR_SPREAD, REGRESSOR_TERMS,
     SEASON_COSINE, SEASON_MEAN, SEASON_SINE, DirectModel, longer_season, rooted, transformed,
 )
@@ -69,16 +69,35 @@ cdef void scale_regressor(
     fields[REGRESSOR_CENTER], fields[REGRESSOR_SPREAD] = mean, spread
 
 
+cdef void measure_spread(DirectModel* model, const Rows* rows, double limit) noexcept nogil:
+    """Set the mean and the mean absolute deviation of the values within `limit` of the centre.
+
+    Nothing is set if more than a few values lie outside it, or if all the others are equal.
+    """
+    cdef double origin = 0, total = 0, spread = 0, value
+    cdef Py_ssize_t n = 0, i
+    for i in range(rows.n):
+        value = rooted(rows.y[i], model.n_roots)
+        if fabs(value - model.center) <= limit:
+            origin = origin if n else value
+            n, total = n + 1, total + (value - origin)
+    if n == 0 or rows.n - n > 1 + rows.n // 200 or (n == rows.n and limit < INFINITY):
+        return
+    origin += total / n
+    for i in range(rows.n):
+        value = rooted(rows.y[i], model.n_roots)
+        spread += fabs(value - origin) if fabs(value - model.center) <= limit else 0
+    if spread == 0 and n < rows.n:
+        return
+    model.center, model.spread = origin, max(spread / n, 1e-12 * fabs(origin), 1e-300)
+
+
 cdef void learn_scales(DirectModel* model, const Rows* rows) noexcept nogil:
     cdef Py_ssize_t i
-    cdef double share = 1.0 / rows.n, center = 0, spread = 0
-    model.n_roots = count_roots(rows.y, rows.n, model.season)
-    for i in range(rows.n):
-        center += share * (rooted(rows.y[i], model.n_roots) - rooted(rows.y[0], model.n_roots))
-    center += rooted(rows.y[0], model.n_roots)
-    for i in range(rows.n):
-        spread += share * fabs(rooted(rows.y[i], model.n_roots) - center)
-    model.center, model.spread = center, max(spread, 1e-12 * fabs(center), 1e-300)
+    model.n_roots, model.center = count_roots(rows.y, rows.n, model.season), 0
+    measure_spread(model, rows, INFINITY)
+    # One wild value would make all the others look alike.
+    measure_spread(model, rows, min(<double>FAR, 0.25 * rows.n) * model.spread)
     for i in range(rows.n_regressors):
         scale_regressor(
             rows.X + i, rows.n, rows.n_regressors, model.regressors + i * REGRESSOR_FIELDS

@@ -6,13 +6,14 @@
 # Each part is a sum of stages. A stage has fuzzy clusters on a few columns of its design matrix,
 # and a linear function for each cluster.
 
-from libc.math cimport copysign, fabs, sqrt
+from libc.math cimport copysign, exp, fabs, log, sqrt
 from libc.stdint cimport int64_t
 
 cdef enum:
     MAX_CLUSTERS = 16
     MAX_VIEW = 6       # the columns that one stage may cluster on
     MAX_STAGES = 16
+    FAR = 30           # spreads from the centre, past which values are on a logarithmic scale
     LONGEST_SEASON = 20_160  # a longer one would not fit in the memory that a fit may use
 
 # The first two columns of every design matrix: 1, and the sum of the stages so far.
@@ -103,13 +104,15 @@ cdef inline double rooted(double y, Py_ssize_t n_roots) noexcept nogil:
 
 
 cdef inline double transformed(const DirectModel* model, double y) noexcept nogil:
-    # The limit keeps sums of squares within float32.
-    return clip((rooted(y, model.n_roots) - model.center) / model.spread, -1e12, 1e12)
+    cdef double z = (rooted(y, model.n_roots) - model.center) / model.spread
+    return z if fabs(z) <= FAR else copysign(FAR * (1 + log(min(fabs(z), 1e300) / FAR)), z)
 
 
 cdef inline double restored(const DirectModel* model, double z) noexcept nogil:
-    cdef double y = model.center + model.spread * z
     cdef Py_ssize_t _
+    if fabs(z) > FAR:
+        z = copysign(FAR * exp(fabs(z) / FAR - 1), z)
+    cdef double y = model.center + model.spread * z
     for _ in range(model.n_roots):
         y *= fabs(y)
-    return y
+    return clip(y, -1e200, 1e200)

@@ -70,6 +70,7 @@ class Problem:
         self.X[-1, 0] = 50
         z = np.sin(steps * 2 * np.pi / max(seasons[0], 5)) + self.X[:, 0] ** 2 / 3 + self.X[:, 1]
         z = (z + rng.normal(0, 0.1, n + 60).cumsum() + (steps // seasons[0] % 7 == 0))[:n]
+        z[n // 2] += 200 * rng.integers(2)
         self.y = (z - z.min()) ** 2 if counts else z
         self.seconds = step * (steps + rng.integers(-(10**4), 10**5)) if step else None
         self.holidays = (rng.random(n + 60) < 0.05) * bool(step) * 1

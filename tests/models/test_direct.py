@@ -124,6 +124,12 @@ def test_update_follows_a_new_level_without_refitting():
     assert np.abs(model.predict(24, X[N : N + 24]).mean - TRUTH[N : N + 24] - 40).mean() < 8
 
 
+@pytest.mark.parametrize("wild", [99_999, -1e12, 1e150])
+def test_one_wild_value_does_not_spoil_the_forecast(wild):
+    y = Y[:N].mask(np.arange(N) == 1000, wild)
+    assert error(ft.DirectFuzzyFunctions().fit(y, X[:N])) < 15
+
+
 def test_filled_values_are_not_learnt():
     gappy = Y[:N].mask((np.arange(N) % 100 >= 60) & (np.arange(N) % 100 < 90))
     assert error(ft.DirectFuzzyFunctions().fit(gappy, X[:N], "fill")) < 4

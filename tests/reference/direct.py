@@ -208,10 +208,14 @@ def forecasts(arrays, y, profiles, pairs):
     """For each pair of the last known row and a step. `profiles` run on past `y`."""
     (center, spread), power = arrays["center_and_spread"], 2 ** arrays["n_roots"][0]
     z = (np.sign(y) * np.abs(y) ** (1 / power) - center) / spread
+    z = np.sign(z) * np.minimum(np.abs(z), 30 * (1 + np.log(np.maximum(np.abs(z) / 30, 1))))
     averages = Averages(arrays, z - profiles[: len(y)], profiles)
     built = [averages.row(t, step, profiles[t + step]) for t, step in pairs]
     rows, bases, scales = map(np.array, zip(*built, strict=True))
-    rooted = center + spread * (bases + scales * predict(arrays, "correction", rows))
+    z = bases + scales * predict(arrays, "correction", rows)
+    rooted = center + spread * np.where(
+        np.abs(z) > 30, np.sign(z) * 30 * np.exp(np.abs(z) / 30 - 1), z
+    )
     last = [t for t, _ in pairs]
     low, high = np.minimum.accumulate(y)[last], np.maximum.accumulate(y)[last]
     floor, ceiling = low - (high - low) / 2, high + (high - low) / 2
