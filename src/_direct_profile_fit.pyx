@@ -8,8 +8,9 @@ from libc.math cimport fabs, log1p
 from libc.stdint cimport int64_t, uint64_t
 
 from direct_model cimport (
-    DAY_FIELDS, DAY_OFF_CHANGE, FITTED, MAX_CLUSTERS, MAX_STAGES, PHASE_FIELDS, REGRESSOR_FIELDS,
-    REGRESSOR_TERMS, DirectModel, DirectSettings, longer_season, transformed,
+    DAY_FIELDS, DAY_OFF_CHANGE, FAR, FITTED, MAX_CLUSTERS, MAX_STAGES, PHASE_FIELDS,
+    REGRESSOR_FIELDS, REGRESSOR_TERMS, DirectModel, DirectSettings, clip, longer_season,
+    transformed,
 )
 from fuzzyts._kernels._direct_days cimport learn_special_days, learn_yearly_cycle
 from fuzzyts._kernels._direct_profile cimport (
@@ -105,7 +106,7 @@ cdef int draw_sample(
             continue
         step_profile(model, position, &today, rows, i, design.rows + k * design.stride)
         age = rows.n - 1 - i
-        design.targets[k] = <float>transformed(model, rows.y[i])
+        design.targets[k] = <float>clip(transformed(model, rows.y[i]), -FAR, FAR)
         design.weights[k] = <float>min((1 + growth * age) / (1 + age / memory), 1.0)
         if model.reads_year and growth > 0:
             design.weights[k] *= <float>weight_in_year(rows.seconds[rows.n - 1] - rows.seconds[i])

@@ -6,7 +6,7 @@ from libc.stdint cimport int64_t
 from direct_model cimport (
     DAY_MEAN, DAY_OFF_CHANGE, FAR, OUTER_MEAN, PHASE_FIELDS, REGRESSOR_CENTER, REGRESSOR_FIELDS,
     REGRESSOR_HIGH, REGRESSOR_LOW, REGRESSOR_MARGIN, REGRESSOR_SPREAD, REGRESSOR_TERMS,
-    SEASON_COSINE, SEASON_MEAN, SEASON_SINE, DirectModel, longer_season, rooted, transformed,
+    SEASON_COSINE, SEASON_MEAN, SEASON_SINE, DirectModel, clip, longer_season, rooted, transformed,
 )
 from fuzzyts._kernels._direct_profile cimport MAX_TERMS, SLOW_MEAN
 from fuzzyts._kernels._runtime cimport Workspace
@@ -161,7 +161,7 @@ cdef int learn_phases(
     for k in range(n_blocks):
         first, stop, level = n - (k + 1) * block if k < n_blocks - 1 else 0, n - k * block, 0
         for i in range(first, stop):
-            values[i] = transformed(model, rows.y[i])
+            values[i] = clip(transformed(model, rows.y[i]), -FAR, FAR)
             level += values[i]
         level /= stop - first
         for i in range(first, stop):
