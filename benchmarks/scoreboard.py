@@ -93,7 +93,7 @@ def scaled_error(window: Window, mean: Floats, squared: bool = False) -> float:
     errors = np.abs(window.actual - mean) ** power
     if not np.nansum(changes) or np.isnan(errors).all():
         return np.nan
-    return float(np.nanmean(errors) / np.nanmean(changes)) ** (1 / power)
+    return float((np.nanmean(errors) / np.nanmean(changes)) ** (1 / power))
 
 
 def score(model: Model, task: Task, windows: Sequence[Window]) -> Score:

@@ -1,4 +1,4 @@
-from typing import Any, TypeAlias, TypedDict, type_check_only
+from typing import Any, TypeAlias, TypedDict, final, type_check_only
 
 from fuzzyts._dates._places import Calendar
 from fuzzyts._typing import Floats, Ints
@@ -17,6 +17,7 @@ class Settings(TypedDict):
     n_clusters: int
     seed: int
 
+@final
 class Table:
     def __init__(
         self, n: int, y: Floats | None, X: Floats | None, calendar: Calendar, holidays: Ints | None
