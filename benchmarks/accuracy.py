@@ -9,6 +9,7 @@ import argparse
 import os
 import warnings
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
@@ -20,10 +21,12 @@ import numpy as np
 
 import fuzzyts as ft
 from benchmarks.series import m3
+from fuzzyts._kernels._auto import Fitter
 from fuzzyts._typing import Floats
-from fuzzyts.combine import _auto, _auto_rivals
-from fuzzyts.combine._auto_pool import CorePool
-from tests.reference.pool import tempered
+from fuzzyts.auto import _forecaster
+from fuzzyts.auto._members import list_members
+from fuzzyts.auto._tuning import Constants, Tuning
+from tests.accidents import ACCIDENTS, with_accident
 from tests.simulated import FAMILIES, Case, simulated, threshold_autoregression
 
 PEERS = ["AutoETS", "AutoTheta"]
@@ -65,7 +68,8 @@ def point_scores(case: Case, mean: Floats) -> list[float]:
 
 
 def naive_error(case: Case) -> float:
-    return float(np.abs(case.train[case.season :] - case.train[: -case.season]).mean())
+    lag = case.season if len(case.train) > case.season else 1
+    return float(np.abs(case.train[lag:] - case.train[:-lag]).mean()) or 1.0
 
 
 def all_scores(case: Case, rows: Floats) -> list[float]:
@@ -121,61 +125,64 @@ def against_arima(options: argparse.Namespace) -> None:
 
 
 def simulations(options: argparse.Namespace) -> None:
-    rows = (
-        [family, name, *mean_scores(simulated(family, options.count, options.seed), forecast)[1:]]
-        for family in FAMILIES
-        for name, forecast in forecasters(options.peers).items()
-    )
-    print_table(["family", "model", *MEASURES[1:]], rows)
+    """Our cover on many series, and each model's MASE on the first few of them."""
+
+    def row(family: str) -> list[str]:
+        cases = simulated(family, options.count, options.seed)
+        few = cases[: options.peer_count]
+        errors = [mean_scores(few, model)[1] for model in forecasters(options.peers).values()]
+        return [family, *mean_scores(cases, ours)[2:4], *errors]
+
+    header = ["family", *MEASURES[2:4], *(f"MASE, {name}" for name in forecasters(options.peers))]
+    print_table(header, map(row, FAMILIES))
 
 
-def reweighted(case: Case) -> dict[str, Floats]:
-    """The core pool's forecasts under other weights for the same members."""
-    pool = CorePool(case.season)._fit(case.train, None)
-    weights, priors, errors = pool.scores_.copy()
-    used = priors > 0
-    evidence = np.zeros_like(priors)
-    evidence[used] = tempered(priors[used], errors[used], pool.findings_["n_origins"])
-    paths = {}
-    for name, others in {
-        "as shipped": weights,
-        "without the meta fuzzy function": evidence,
-        "prior weights only": priors,
-        "equal weights": used,
-        "the member with the least error": errors == errors[used].min(),
-    }.items():
-        pool.scores_[0] = others
-        paths[name] = pool.predict(len(case.test)).mean
-    return paths
+def shocks(options: argparse.Namespace) -> None:
+    """Even-numbered M3 series with an accident, whole and cut to their last 5 to 15 values."""
+    cases = [case for case in m3(options.shock_every) if case.number % 2 == 0]
+
+    def cells(changed: list[Case], forecast: Callable[[Case], Floats]) -> list[str]:
+        paths = [forecast(case)[0] for case in changed]
+        smape, mase = np.mean(list(map(point_scores, changed, paths)), axis=0)
+        peaks = np.array([p.max() / c.train.max() for p, c in zip(paths, changed, strict=True)])
+        return [
+            f"{smape:.1f}",
+            f"{mase:.2f}",
+            f"{100 * np.mean(peaks > 3):.1f}",
+            f"{max(peaks):.1f}",
+        ]
+
+    def row(kind: str, short: bool) -> list[str]:
+        changed = with_accident(cases, kind, options.seed, short=short)
+        sides = cells(changed, ours), cells(changed, ets_or_naive)
+        return [kind, "5 to 15" if short else "all", *map(" / ".join, zip(*sides, strict=True))]
+
+    print(f"{len(cases)} series. Each cell is AutoFuzzy / AutoETS.\n")
+    header = ["accident", "values", *MEASURES[:2], "% over 3x the maximum", "worst multiple"]
+    print_table(header, (row(kind, short) for short in (False, True) for kind in ACCIDENTS))
 
 
-def ablation(options: argparse.Namespace) -> None:
-    scores: dict[str, list[list[float]]] = {}
-    for case in m3(options.every):
-        if case.number % 2 == 0:
-            for name, path in reweighted(case).items():
-                scores.setdefault(name, []).append(point_scores(case, path))
-    means = {name: np.mean(each, axis=0) for name, each in scores.items()}
-    rows = ([name, f"{smape:.2f}", f"{mase:.3f}"] for name, (smape, mase) in means.items())
-    print_table(["weights", *MEASURES[:2]], rows)
+def ets_or_naive(case: Case) -> Floats:
+    try:
+        return peer("AutoETS", case)
+    except (NotImplementedError, IndexError, ValueError):  # it needs seven values
+        return np.full((1, len(case.test)), case.train[-1])
+
+
+def with_one_cluster() -> AbstractContextManager[object]:
+    fitter = Fitter(list_members(n_clusters=1), Tuning()._asdict(), Constants()._asdict())
+    return patch.object(_forecaster, "_FITTER", fitter)
 
 
 def clusters(options: argparse.Namespace) -> None:
-    """The MASE on the families that are mostly long enough for the rivals and their clusters."""
-
-    def mase(cases: list[Case]) -> str:
-        return mean_scores(cases, ours)[1]
-
+    """The MASE on the families on which the recurrent members join."""
     rows = []
-    for family in FAMILIES:
+    for family in "stationary", "threshold autoregression", "population cycle":
         cases = simulated(family, options.count, options.seed)
-        if np.median([len(case.train) for case in cases]) >= _auto.SHORTEST_CONTEST:
-            with patch.object(_auto_rivals, "N_CLUSTERS", 1):
-                one_cluster = mase(cases)
-            with patch.object(_auto, "SHORTEST_CONTEST", np.inf):
-                core = mase(cases)
-            rows.append([family, mase(cases), one_cluster, core])
-    print_table(["family", "AutoFuzzy", "with one cluster only", "core pool only"], rows)
+        with with_one_cluster():
+            one_cluster = mean_scores(cases, ours)[1]
+        rows.append([family, mean_scores(cases, ours)[1], one_cluster])
+    print_table(["family", "AutoFuzzy", "with one cluster only"], rows)
 
 
 def one_step_tasks(data: Path, seed: int) -> dict[str, list[tuple[Floats, int, int]]]:
@@ -206,7 +213,7 @@ def one_step(options: argparse.Namespace) -> None:
 
     rows = []
     for name, task in one_step_tasks(options.data, options.seed).items():
-        with patch.object(_auto_rivals, "N_CLUSTERS", 1):
+        with with_one_cluster():
             one_cluster = rmse(ft.AutoFuzzy, task)
         rows.append([name, rmse(ft.AutoFuzzy, task), one_cluster, rmse(ft.SeasonalNaive, task)])
     print_table(["series", "AutoFuzzy", "with one cluster only", "naive"], rows)
@@ -215,9 +222,9 @@ def one_step(options: argparse.Namespace) -> None:
 SECTIONS = {
     "m3": competition,
     "arima": against_arima,
+    "shocks": shocks,
     "simulated": simulations,
     "one-step": one_step,
-    "weights": ablation,
     "clusters": clusters,
 }
 
@@ -228,7 +235,9 @@ def main() -> None:
     parser.add_argument("--peers", nargs="*", default=PEERS, help="models of statsforecast")
     parser.add_argument("--every", type=int, default=1, help="take one M3 series in this many")
     parser.add_argument("--arima-every", type=int, default=10, help="the same, for AutoARIMA")
-    parser.add_argument("--count", type=int, default=30, help="series in each simulated family")
+    parser.add_argument("--shock-every", type=int, default=4, help="the same, for the accidents")
+    parser.add_argument("--count", type=int, default=500, help="series in each simulated family")
+    parser.add_argument("--peer-count", type=int, default=30, help="of those, for the peers too")
     parser.add_argument("--seed", type=int, default=SEED, help="of the simulated series")
     parser.add_argument("--data", type=Path, default=DATA, help="the folder of beer and TAIEX")
     options = parser.parse_args()

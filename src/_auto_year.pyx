@@ -83,7 +83,7 @@ cdef bint fit_harmonics(
         return False
     for k in range(1, n_harmonics + 1):
         total = 0.0
-        for j in range(k - POOLED, min(k + POOLED, N_HARMONICS) + 1 if k > POOLED else 0):
+        for j in range(max(k - POOLED, 1), min(k + POOLED, N_HARMONICS) + 1):
             total += min(ratios[j], CLEAR_F) / (2 * POOLED + 1)
         kept = max(1 - LEAST_F / (ratios[k] + 1e-300), 0.0) if k <= POOLED or (
             ratios[k] > CLEAR_F

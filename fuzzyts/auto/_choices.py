@@ -43,7 +43,9 @@ def _check_bounds(bounds: Any) -> tuple[float, float]:
             f"bounds must be a pair (low, high), such as (0, 100) or (0, None), got {bounds!r:.80}"
         )
     low, high = (
-        open_end if end is None or (isinstance(end, float) and end == open_end) else check_float(end, "each end of bounds")
+        open_end
+        if end is None or (isinstance(end, float) and end == open_end)
+        else check_float(end, "each end of bounds")
         for end, open_end in zip(bounds, (-math.inf, math.inf), strict=True)
     )
     if not low < high:

@@ -76,7 +76,11 @@ def _event_name(key: int, ensemble: Ensemble) -> str:
     if kind == _DATE:
         return f"{index % 32} {calendar.month_name[index // 32 % 13]}"
     days = ensemble.holiday_days[ensemble.holiday_codes == index].astype("M8[D]")
-    return f"The holiday of {days[0]}, each time" if kind == _HOLIDAY and len(days) else "Other holidays"
+    return (
+        f"The holiday of {days[0]}, each time"
+        if kind == _HOLIDAY and len(days)
+        else "Other holidays"
+    )
 
 
 def _regressors(ensemble: Ensemble, names: Sequence[str] | None) -> Iterator[str]:

@@ -12,7 +12,8 @@ from tests.simulated import simulated
 
 @pytest.mark.parametrize("m", [1, 4, 12])
 @pytest.mark.parametrize(
-    ("y", "level"), [([12, 480, 510, 495, 505, 490], 500), ([3, 5100, 4900, 5050, 4950, 5000], 5000)]
+    ("y", "level"),
+    [([12, 480, 510, 495, 505, 490], 500), ([3, 5100, 4900, 5050, 4950, 5000], 5000)],
 )
 def test_a_small_first_value_is_not_growth(y, level, m):
     assert_allclose(forecast(y, 12, m), level, rtol=0.04)
