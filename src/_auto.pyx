@@ -74,7 +74,9 @@ cdef bint is_fit_for(const Settings* settings, const Rows* rows) noexcept nogil:
     return rows.n >= (rows.n_regressors + SPARE_ROWS if rows.n_regressors else 1)
 
 
-cdef bint is_finite(const double* table, Py_ssize_t n_rows, Py_ssize_t stride, Py_ssize_t h) noexcept nogil:
+cdef bint is_finite(
+    const double* table, Py_ssize_t n_rows, Py_ssize_t stride, Py_ssize_t h
+) noexcept nogil:
     cdef Py_ssize_t i, t
     for i in range(n_rows):
         for t in range(h):
@@ -132,7 +134,7 @@ cdef class Fitter:
         return settings
 
     def fit(self, RowsView view not None, choices):
-        """What was learnt as a dict, the start state, the one-step forecasts, and the last state."""
+        """What was learnt, the start state, the one-step forecasts, and the last state."""
         cdef Settings settings = self.settings_for(choices)
         cdef Py_ssize_t n_members = len(self.members)
         cdef Workspace workspace = Workspace()
@@ -145,7 +147,7 @@ cdef class Fitter:
             state, forecasts = workspace.take(2, ensemble.state_size), workspace.take(view.rows.n)
             start_ensemble(&ensemble, state)
             start_ensemble(&ensemble, state + ensemble.state_size)
-            advance_ensemble(&ensemble, state, &view.rows, forecasts, workspace)
+            advance_ensemble(&ensemble, state, &view.rows, True, forecasts, workspace)
         return (
             export_ensemble(&ensemble), exported(state + ensemble.state_size, ensemble.state_size),
             exported(forecasts, view.rows.n), exported(state, ensemble.state_size),
@@ -160,8 +162,8 @@ cdef class Fitter:
         """Fits and forecasts each series into `table`, columns by series by steps, as ManySeries
         and ManyForecasts describe. `strays` gets `find_stray_regressor` of each."""
         cdef Settings settings = self.settings_for(choices)
-        cdef Py_ssize_t n_members = len(self.members), count = starts.shape[0], h = table.shape[2], i
-        cdef Py_ssize_t n_quantiles = quantiles.shape[0]
+        cdef Py_ssize_t n_members = len(self.members), count = starts.shape[0], i
+        cdef Py_ssize_t h = table.shape[2], n_quantiles = quantiles.shape[0]
         cdef const double* normal = &quantiles[0] if n_quantiles else NULL
         cdef Workspace workspace = Workspace()
         cdef void* mark = workspace.mark()
@@ -182,7 +184,7 @@ cdef class Fitter:
                 fit_ensemble(&ensemble, self.pointers, n_members, &settings, &rows, workspace)
                 state = workspace.take(ensemble.state_size)
                 start_ensemble(&ensemble, state)
-                advance_ensemble(&ensemble, state, &rows, NULL, workspace)
+                advance_ensemble(&ensemble, state, &rows, True, NULL, workspace)
                 forecast_with_bounds(
                     &ensemble, state, &ahead, normal, n_quantiles, &table[0, i, 0], count * h,
                     workspace,
@@ -245,7 +247,7 @@ cdef class Runner:
         cdef double[::1] out = forecasts, after = moved
         cdef Workspace workspace = Workspace()
         with nogil:
-            advance_ensemble(&self.ensemble, &after[0], &view.rows, &out[0], workspace)
+            advance_ensemble(&self.ensemble, &after[0], &view.rows, False, &out[0], workspace)
         return forecasts, moved
 
     def forecast(

@@ -99,7 +99,8 @@ cdef double calendar_effect(
         place = place_in_year(preparation, prepared, t) - 0.5
         week = floor_mod(<int64_t>floor(place), WEEKS)
         place -= floor(place)
-        effect += (1 - place) * preparation.year[week] + place * preparation.year[(week + 1) % WEEKS]
+        effect += (1 - place) * preparation.year[week]
+        effect += place * preparation.year[(week + 1) % WEEKS]
     return effect
 
 

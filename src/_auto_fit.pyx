@@ -1,4 +1,4 @@
-"""The four steps of AutoFuzzy: prepare the series, fit the members, weigh them, size the intervals."""
+"""The four steps: prepare the series, fit the members, weigh them, and size the intervals."""
 
 from libc.string cimport memset
 
@@ -39,7 +39,9 @@ cdef int fit_ensemble(
     cdef Py_ssize_t n_held_out = count_held_out(ensemble, &chosen, series.n)
     ensemble.members = <Fitted*>workspace.take_bytes(n_members, sizeof(Fitted))
     for i in range(n_members):
-        if (<Member>members[i]).applies(&ensemble.preparation, series.n - n_held_out, n_held_out > 0):
+        if (<Member>members[i]).applies(
+            &ensemble.preparation, series.n - n_held_out, n_held_out > 0
+        ):
             ensemble.members[ensemble.n_members].member = members[i]
             ensemble.n_members += 1
     if n_held_out:

@@ -5,9 +5,10 @@ from rows cimport Rows
 
 cdef void start_ensemble(const Ensemble* ensemble, double* state) noexcept nogil
 
-# Moves the state past the rows, and writes their one-step forecasts unless that is NULL.
+# Moves the state past the rows, and writes their one-step forecasts unless that is NULL. In the
+# `training` run of a very long series, the costly members leave out the old rows.
 cdef int advance_ensemble(
-    const Ensemble* ensemble, double* state, const Rows* rows, double* forecasts,
+    const Ensemble* ensemble, double* state, const Rows* rows, bint training, double* forecasts,
     Workspace workspace,
 ) except -1 nogil
 
@@ -21,7 +22,7 @@ cdef int extend_ensemble(
 # The weight of each output at a step ahead.
 cdef void weights_at(const Ensemble* ensemble, Py_ssize_t step, double* weights) noexcept nogil
 
-# The range of steps that starts at or before `step`, and how far it is toward the next, from 0 to 1.
+# The range of steps that starts at or before `step`, and its share of the way to the next.
 cdef (Py_ssize_t, double) range_of_step(const Ensemble* ensemble, Py_ssize_t step) noexcept nogil
 
 # The least that a forecast from this state may be, in the units of the traits.

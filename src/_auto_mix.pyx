@@ -73,7 +73,8 @@ cdef double chance_of_return(const Ensemble* ensemble, const double* state) noex
 
 
 cdef inline double memory_of(const Ensemble* ensemble) noexcept nogil:
-    return max(ensemble.preparation.constants.error_memory, 2.0 * ensemble.preparation.seasons[0].length)
+    cdef double two_seasons = 2.0 * ensemble.preparation.seasons[0].length
+    return max(ensemble.preparation.constants.error_memory, two_seasons)
 
 
 cdef double mix(
@@ -151,13 +152,14 @@ cdef int run_members(
     const Ensemble* ensemble, double* state, const Prepared* prepared, Py_ssize_t n_left,
     bint needed, double** outputs, Workspace workspace,
 ) except -1 nogil:
-    """`n_left` rows follow this block. A member that would forget it by then sits it out."""
+    """`n_left` rows follow this block. A member that would forget it by then sits it out, but for
+    the first one, so that each row has a forecast."""
     cdef Py_ssize_t n = prepared.rows.n, position = <Py_ssize_t>state[POSITION], i, t
     cdef const Fitted* fitted
     state += N_TALLIES
     for i in range(ensemble.n_members):
         fitted = &ensemble.members[i]
-        if 0 < fitted.warm_up + FORGOTTEN * memory_of(ensemble) * (fitted.warm_up > 0) < n_left:
+        if i and 0 < fitted.warm_up < n_left - FORGOTTEN * memory_of(ensemble):
             (<Member>fitted.member).start(fitted, state, position)
             for t in range(n * fitted.stride):
                 outputs[i][t] = NAN
@@ -168,7 +170,7 @@ cdef int run_members(
 
 
 cdef int advance_ensemble(
-    const Ensemble* ensemble, double* state, const Rows* rows, double* forecasts,
+    const Ensemble* ensemble, double* state, const Rows* rows, bint training, double* forecasts,
     Workspace workspace,
 ) except -1 nogil:
     cdef const Traits* traits = &ensemble.preparation.traits
@@ -189,12 +191,16 @@ cdef int advance_ensemble(
         block = rows_between(rows, first, stop)
         needed = forecasts != NULL or rows.n - stop < FORGOTTEN * memory_of(ensemble)
         prepare_rows(&ensemble.preparation, state, &block, &prepared)
-        run_members(ensemble, state, &prepared, rows.n - stop, needed, outputs, workspace)
+        run_members(
+            ensemble, state, &prepared, training * (rows.n - stop), needed, outputs, workspace
+        )
         for t in range(block.n):
             if t == 0 or prepared.shifts[t] != prepared.shifts[t - 1]:
                 shift = exp(prepared.shifts[t]) if traits.relative else prepared.shifts[t]
             if needed:
-                forecast = mix(ensemble, state, &prepared, t, shift, outputs, ensemble.weights, NULL)
+                forecast = mix(
+                    ensemble, state, &prepared, t, shift, outputs, ensemble.weights, NULL
+                )
             if forecasts != NULL:
                 forecasts[first + t] = forecast * traits.unit
             if is_observed(&block, t):

@@ -119,7 +119,7 @@ cdef double momentum(const double* steps, Py_ssize_t count, double usual) noexce
 
 
 cdef double median_slope(const double* steps, Py_ssize_t n, double* slopes) noexcept nogil:
-    """Over several steps, so that noise cancels, but over so few that one jump spoils a minority."""
+    """Over enough steps for noise to cancel, and so few that one jump spoils a minority."""
     cdef Py_ssize_t span = min(max(n // 6, 1), 24), count = n - span + 1, t
     cdef double total = 0.0
     for t in range(n):

@@ -14,7 +14,7 @@ cdef int weigh_in_sample(
     Ensemble* ensemble, const Settings* settings, const Prepared* prepared, Workspace workspace
 ) except -1 nogil
 
-# Fits each member without the last `n_held_out` rows, and sets the weights by its forecasts of them.
+# Fits each member without the last `n_held_out` rows, and weighs it by its forecasts of them.
 # The members are left unfitted, but for their numbers of outputs.
 cdef int weigh_held_out(
     Ensemble* ensemble, const Settings* settings, const Rows* rows, Py_ssize_t n_held_out,

@@ -36,9 +36,9 @@ cdef Py_ssize_t count_held_out(
 ) noexcept nogil:
     cdef const Preparation* preparation = &ensemble.preparation
     cdef Py_ssize_t longest = longest_season(preparation)
-    cdef Py_ssize_t count = min(
-        <Py_ssize_t>(settings.tuning.held_out_share * n),
-        max(<Py_ssize_t>settings.tuning.held_out_rows, <Py_ssize_t>settings.tuning.held_out_seasons * longest),
+    cdef Py_ssize_t count = <Py_ssize_t>min(
+        settings.tuning.held_out_share * n,
+        max(settings.tuning.held_out_rows, settings.tuning.held_out_seasons * longest),
     )
     if n < SHORTEST_VALIDATED or n - count < 2 * longest or preparation.traits.sparse:
         return 0
@@ -76,7 +76,9 @@ cdef bint add_row(
     return False
 
 
-cdef int gather_priors(Ensemble* ensemble, Py_ssize_t n_ranges, Workspace workspace) except -1 nogil:
+cdef int gather_priors(
+    Ensemble* ensemble, Py_ssize_t n_ranges, Workspace workspace
+) except -1 nogil:
     cdef Py_ssize_t k = 0, i, j
     cdef double total = 1e-300
     for i in range(ensemble.n_members):
@@ -162,12 +164,14 @@ cdef Py_ssize_t plan_origins(
     # A spacing that shares no factor with the season lets every phase be an origin.
     while spacing > 1 and greatest_divisor(spacing, longest_season(preparation)) > 1:
         spacing -= 1
-    trials.n_origins = 2 * (n_held_out // m) if paired else n_held_out // spacing
+    if paired:
+        spacing = m * (1 + (n_held_out > 2 * PAIRED_SEASONS * m))
+    trials.n_origins = (1 + paired) * (n_held_out // spacing)
     trials.origins = <int64_t*>workspace.take(trials.n_origins)
     for i in range(trials.n_origins):
         trials.origins[i] = n - (trials.n_origins - i) * spacing
         if paired:
-            trials.origins[i] = n - (trials.n_origins // 2 - i // 2) * m
+            trials.origins[i] = n - (trials.n_origins // 2 - i // 2) * spacing
             trials.origins[i] += i % 2 * (1 + <Py_ssize_t>(i // 2 * GOLDEN_RATIO % 1 * (m - 1)))
     return 1 + paired
 
@@ -178,7 +182,9 @@ cdef Py_ssize_t greatest_divisor(Py_ssize_t a, Py_ssize_t b) noexcept nogil:
     return a
 
 
-cdef int take_held_out(HeldOut* held_out, const Trials* trials, Workspace workspace) except -1 nogil:
+cdef int take_held_out(
+    HeldOut* held_out, const Trials* trials, Workspace workspace
+) except -1 nogil:
     # The errors of each range are written in whole vectors.
     cdef Py_ssize_t size = trials.n_origins * trials.n_steps + 8
     held_out.count, held_out.longest_step = 0, trials.steps[trials.n_steps - 1]
@@ -197,11 +203,11 @@ cdef int weigh_held_out(
     cdef Trials trials
     cdef Errors[N_RANGES] ranges
     cdef Py_ssize_t[N_RANGES + 1] starts
-    cdef Py_ssize_t origin, first = 0, r, i, j, t
+    cdef Py_ssize_t origin, pairing, n_steps, first = 0, r, i, j, t
     cdef double** outputs = <double**>workspace.take_bytes(ensemble.n_members, sizeof(double*))
     learn_preparation(&earlier, settings, rows, rows.n - n_held_out, &prepared, workspace)
     plan_steps(&earlier, n_held_out, &trials, starts, workspace)
-    cdef Py_ssize_t pairing = plan_origins(&earlier, prepared.rows.n, n_held_out, &trials, workspace)
+    pairing = plan_origins(&earlier, prepared.rows.n, n_held_out, &trials, workspace)
     for i in range(ensemble.n_members):
         outputs[i] = (<Member>ensemble.members[i].member).hold_out(
             &ensemble.members[i], &earlier, settings, &prepared, &trials, workspace
@@ -209,12 +215,11 @@ cdef int weigh_held_out(
     gather_priors(ensemble, N_RANGES, workspace)
     take_held_out(held_out, &trials, workspace)
     for r in range(N_RANGES):
-        take_errors(
-            &ranges[r], trials.n_origins * (starts[r + 1] - starts[r]), ensemble.n_outputs, workspace
-        )
+        n_steps = starts[r + 1] - starts[r]
+        take_errors(&ranges[r], trials.n_origins * n_steps, ensemble.n_outputs, workspace)
         ensemble.range_steps[r] = sqrt(trials.steps[starts[r]] * trials.steps[starts[r + 1] - 1])
         held_out.n_independent[r] = min(
-            n_held_out / ensemble.range_steps[r], trials.n_origins * sqrt(starts[r + 1] - starts[r])
+            n_held_out / ensemble.range_steps[r], trials.n_origins * sqrt(n_steps)
         )
         # The first steps are also those of a model that is updated at any time of day.
         for i from 0 <= i < trials.n_origins by (pairing if r >= N_RANGES // 2 else 1):

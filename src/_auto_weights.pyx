@@ -1,4 +1,4 @@
-"""Step 3 of AutoFuzzy: a prior weight for each member, moved by its errors as far as those can tell.
+"""Step 3 of AutoFuzzy: a prior weight for each member, moved by its errors as far as they tell.
 
 Errors are compared through ratio^-sharpness. A likelihood would raise the ratio to the number of
 rows n and soon leave one member, which forecasts worse than a mix. The noise of a log ratio falls
@@ -8,7 +8,7 @@ as 1 / sqrt(n), so a sharpness that grows as sqrt(n) counts the evidence in stan
 from libc.math cimport INFINITY, exp, fabs, log, pow, sqrt
 from libc.string cimport memcpy
 
-from auto_types cimport N_RANGES, Settings, clip
+from auto_types cimport N_RANGES, Settings, Tuning, clip
 from fuzzyts._kernels._meta cimport best_function
 from fuzzyts._kernels._runtime cimport Workspace
 from simd cimport LANES, padded, splat, vabs, vec, vfma, vload, vstore, vsum
@@ -199,14 +199,15 @@ cdef int weigh_by_paths(
     const double* priors, double* weights, double* means, Workspace workspace,
 ) except -1 nogil:
     cdef Py_ssize_t k = ranges[0].n_outputs, r, j
+    cdef const Tuning* tuning = &settings.tuning
     cdef void* mark = workspace.mark()
     cdef double* scores = workspace.take(N_RANGES + 1, k)
     cdef double* pooled = scores + N_RANGES * k
     cdef double* shares[N_RANGES]
     cdef double evidence, mean
     for r in range(N_RANGES):
-        shares[r] = recency(ranges[r].n_rows, settings.tuning.oldest_share, workspace)
-        discount_surprises(&ranges[r], priors, settings.tuning.surprise_multiple, shares[r], workspace)
+        shares[r] = recency(ranges[r].n_rows, tuning.oldest_share, workspace)
+        discount_surprises(&ranges[r], priors, tuning.surprise_multiple, shares[r], workspace)
         for j in range(k):
             mean = mean_error(
                 ranges[r].values + j * ranges[r].stride, shares[r], ranges[r].n_rows, False
@@ -217,11 +218,11 @@ cdef int weigh_by_paths(
     for r in range(N_RANGES):
         # Each range borrows from the others, as its own errors overlap.
         for j in range(k):
-            scores[r * k + j] += settings.tuning.range_pooling * (pooled[j] - scores[r * k + j])
+            scores[r * k + j] += tuning.range_pooling * (pooled[j] - scores[r * k + j])
         evidence = sqrt(n_independent[r])
-        temper(priors, scores + r * k, k, settings.tuning.path_sharpness * evidence, weights + r * k)
+        temper(priors, scores + r * k, k, tuning.path_sharpness * evidence, weights + r * k)
         stack(
-            &ranges[r], shares[r], priors, settings.tuning.stacking_rate * evidence,
+            &ranges[r], shares[r], priors, tuning.stacking_rate * evidence,
             weights + r * k, workspace,
         )
     workspace.release(mark)

@@ -139,6 +139,7 @@ cdef class ArmaMembers(Member):
     cdef void describe(self, Fitted* fitted, Arma* arma, Py_ssize_t count) noexcept nogil:
         fitted.learnt, fitted.n_outputs, fitted.stride = arma, count, arma.width
         fitted.state_size, fitted.restores = arma_state_size(arma), False
+        fitted.warm_up = 5 * learning_window(arma.m)
 
     cdef void start(self, const Fitted* fitted, double* state, Py_ssize_t position) noexcept nogil:
         start_arma(<Arma*>fitted.learnt, state)

@@ -30,9 +30,9 @@ class AutoFuzzy(AnalyticForecaster):
     """Forecast any series without settings, by a weighted mean of many small models.
 
     It finds the seasons, special days, outliers and level shifts of a series, fits the models that
-    suit it, weighs them by their errors, and sizes its own prediction intervals. It takes any series
-    from one value up, with or without dates and regressors. Start here unless you need the method
-    of a particular paper.
+    suit it, weighs them by their errors, and sizes its own prediction intervals. It takes any
+    series from one value up, with or without dates and regressors. Start here unless you need the
+    method of a particular paper.
 
     Parameters
     ----------

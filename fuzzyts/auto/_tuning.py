@@ -38,16 +38,16 @@ class Tuning(NamedTuple):
     # How strongly errors move the weights, for each root of their number: one-step errors,
     # held-out errors, and the steps down the gradient of the mix's held-out error.
     sharpness: float = 0.7
-    path_sharpness: float = 1.0
-    stacking_rate: float = 1.0
+    path_sharpness: float = 0.8
+    stacking_rate: float = 0.5
     # Held out are this share of the rows, but no more than so many rows or longest seasons.
     held_out_share: float = 0.27
     held_out_rows: float = 500.0
-    held_out_seasons: float = 6.0
+    held_out_seasons: float = 12.0
     # What the oldest held-out error counts, beside the latest.
-    oldest_share: float = 0.3
+    oldest_share: float = 0.4
     # How far each range of steps goes by the errors of all ranges.
-    range_pooling: float = 0.5
+    range_pooling: float = 0.7
     # A held-out row counts for less where its error is past this multiple of the mean.
     surprise_multiple: float = 2.0
 

@@ -88,8 +88,8 @@ def test_updates_agree_with_one_step_and_leave_a_state_of_the_same_size(n):
     y[n + 10] = 500
     model = ft.AutoFuzzy().fit(y[:n])
     expected, size = model.one_step(y[n:]), np.hstack(model._state).size
-    for value, forecast in zip(y[n:], expected, strict=True):
-        assert model.predict(1).mean[0] == pytest.approx(forecast, rel=1e-12)
+    for value, one_step in zip(y[n:], expected, strict=True):
+        assert model.predict(1).mean[0] == pytest.approx(one_step, rel=1e-12)
         model.update(value)
     assert np.hstack(model._state).size == size
 
@@ -141,3 +141,10 @@ def test_clusters_beat_the_best_line_on_a_threshold_autoregression():
         coefficients = np.linalg.lstsq(rows[:496], y[4:500])[0]
         linear.append(ft.metrics.rmse(y[500:], rows[496:] @ coefficients))
     assert np.mean([one_step_rmse(y, 500) for y in series]) < 0.95 * np.mean(linear)
+
+
+def test_a_long_run_of_new_values_gets_every_member():
+    y = 50 + 10 * np.sin(np.arange(14_000) * np.pi / 12) + noise(14_000)
+    model = ft.AutoFuzzy(24).fit(y[:2500])
+    assert "direct fuzzy functions" in model.weights_
+    assert_array_equal(model.one_step(y[2500:])[:100], model.one_step(y[2500:2600]))

@@ -60,7 +60,7 @@ def short_fits(draw):
     n, h = draw(st.integers(30, 120)), draw(st.integers(1, 30))
     z = np.resize(rng.normal(0, 0.2, m), n) + rng.normal(0.005, 0.05, n).cumsum()
     y = np.exp(z) if draw(st.booleans()) else z - z.mean()
-    learnt, start, fitted, state = fit(rows(y), m)
+    learnt, _, fitted, state = fit(rows(y), m)
     traits = learnt["preparation"]["traits"]
     assume(len(learnt["members"]) == 1 and not traits["found_season"])
     each = twin.arma_forecasts(learnt["preparation"], learnt["members"][0], y / traits["unit"], h)
@@ -70,7 +70,7 @@ def short_fits(draw):
 
 @given(short_fits())
 def test_the_mix_of_small_models_matches_the_twin(case):
-    y, m, h, learnt, fitted, state, each = case
+    _, m, h, learnt, fitted, state, each = case
     expected = learnt["weights"][0] @ np.nan_to_num(each)
     assert_allclose(fitted[m + 1 :], expected[m + 1 : -h], atol=1e-9)
     path = Runner(learnt, KINDS).forecast(state, ahead(h), None)[0]
@@ -133,6 +133,16 @@ def test_sparse_models_match_the_twin(rng, n, chance):
     path = Runner(learnt, KINDS).forecast(state, ahead(3), None)[0]
     assert_allclose(path, learnt["weights"][0] @ each[:, -1], atol=1e-9)
     assert_allclose(traits["unit"] * learnt["errors"], twin.recent_errors(each[:, :-1], y, 2)[0])
+
+
+@given(generators, st.integers(15, 200), st.floats(0.3, 0.5))
+def test_the_models_of_a_running_total_match_the_twin(rng, n, chance):
+    y = 1 + np.cumsum((rng.random(n) < chance) * rng.uniform(1, 30, n))
+    learnt, _, _, state = fit(rows(y), 1)
+    assume(learnt["preparation"]["traits"]["pauses"])
+    slopes = [twin.faded_mean(np.diff(y), rate) for rate in learnt["members"][0]["rates"]]
+    path = Runner(learnt, KINDS).forecast(state, ahead(3), None)[0]
+    assert_allclose(path, y[-1] + learnt["weights"][0] @ slopes * np.arange(1, 4))
 
 
 @given(generators, st.floats(0, 0.95))
