@@ -10,9 +10,13 @@ shift 2
 export FUZZYTS_DATA=${FUZZYTS_DATA:-$PWD/../shared/data} OPENBLAS_NUM_THREADS=1
 mkdir -p "build/$kind/build"
 # The folder of an instruction set, even an empty one, tells the package that it was built.
-tar -c --format=posix --exclude='*.so' --exclude=__pycache__ --exclude='_kernels/avx*' \
-    --exclude=_kernels/baseline     setup.py pyproject.toml README.md LICENSE CITATION.cff src fuzzyts tests \
-    docs examples benchmarks | tar -x -C "build/$kind"
+# tar's status 1 means only that a folder changed meanwhile, as when the site is being built.
+{
+    tar -c --format=posix --exclude='*.so' --exclude=__pycache__ --exclude='_kernels/avx*' \
+        --exclude=_kernels/baseline --exclude=docs/gallery --exclude=docs/reference \
+        setup.py pyproject.toml README.md LICENSE CITATION.cff src fuzzyts tests docs examples \
+        benchmarks || [ $? = 1 ]
+} | tar -x -C "build/$kind"
 cd "build/$kind"
 export PYTHONPATH=$PWD
 build=("$python")

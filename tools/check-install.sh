@@ -40,6 +40,8 @@ env/bin/fuzzyts forecast "$project/fuzzyts/datasets/sunspots.csv" -H 3
 
 # A newer pyparsing warns of the calls that the oldest matplotlib makes.
 "${install[@]}" -r required.txt -r extras.txt 'pyparsing<3.3' pytest pytest-xdist hypothesis scipy
-cp -r "$project"/{tests,docs,pyproject.toml} .
+cp -r "$project"/{tests,pyproject.toml} .
+mkdir docs
+cp "$project"/docs/*.md docs
 env/bin/python -m pytest -q -n auto --dist worksteal tests/{kernels,frames,integrations,dates} \
     tests/test_{scikit_learn,plots}.py tests/cli/test_{dates,forecast}.py
