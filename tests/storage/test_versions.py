@@ -24,6 +24,7 @@ SAMPLES = [
 OLD_FILES = sorted(folder(1).glob("*.fuzzyts"))
 # The intervals of a wrapped AutoFuzzy were wrong in version 1.
 CORRECTED = {("version_1", "auto-wrapped", "bounds"), ("version_1", "auto-combined", "bounds")}
+IN_FLOAT32 = {"direct"}
 
 
 def label(path):
@@ -43,7 +44,8 @@ def assert_as_recorded(thing, path):
             assert actual[key] == values
         elif (path.parent.name, path.stem, key) not in CORRECTED:
             # Instruction sets round differently, and intervals refit the model.
-            assert_allclose(actual[key], values, 1e-6 if key == "bounds" else 1e-9, err_msg=key)
+            tolerance = 1e-5 if path.stem in IN_FLOAT32 else 1e-6 if key == "bounds" else 1e-9
+            assert_allclose(actual[key], values, tolerance, err_msg=key)
 
 
 @pytest.mark.parametrize("path", SAMPLES, ids=label)
