@@ -10,8 +10,8 @@ from dateutil import tz
 from numpy.testing import assert_array_equal
 
 import fuzzyts as ft
-from tests.toy_models import Mean
 from fuzzyts._dates._zone_names import zone_name
+from tests.toy_models import Mean
 
 SEASONS = {
     "100ms": 600, "s": 60, "10s": 6, "min": 1440, "15min": 96, "7min": 1, "h": 24, "6h": 4,
