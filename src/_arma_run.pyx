@@ -1,8 +1,9 @@
 """Runs the ARMA models of arma_lanes.pxd, each inside its own transforms.
 
-state   the highest logarithm so far; rows of `width` values for the last seasonal difference, the
-        last w - center and the last seasonally filtered disturbance; then for each phase a row of
-        `seasonal_width` last values and one of last disturbances
+state   the highest logarithm so far; the rows since the last value; rows of `width` values for the
+        last seasonal difference, the last w - center, the last seasonally filtered disturbance and
+        the change of the constant since the fit; then for each phase a row of `seasonal_width` last
+        values and one of last disturbances
 """
 
 from libc.math cimport INFINITY, NAN, expm1
@@ -17,12 +18,17 @@ from simd cimport LANES, splat, vec, vfma, vload, vmax, vmin, vstore, vsum
 from vecmath cimport vexp2
 
 cdef enum:
-    HIGHEST, N_SCALARS
+    HIGHEST, N_UNSEEN, N_SCALARS
 
 cdef enum:
-    LAST_CHANGE, LAST_DEVIATION, LAST_DISTURBANCE, N_MEMORIES
+    LAST_CHANGE, LAST_DEVIATION, LAST_DISTURBANCE, CONSTANT_CHANGE, N_MEMORIES
 
 cdef double LOG2_E = 1.4426950408889634
+# The airline model repeats its last seasonal difference for so many seasons ahead, and then lets it
+# fade. In a gap, where the moving average cannot take the noise out of it, it fades at once.
+cdef double REPEATED_SEASONS = 2.0
+# A line fitted to n rows would move its end by this share of a new error, over n.
+cdef double LINE_GAIN = 4.0
 
 
 cdef Py_ssize_t arma_state_size(const Arma* arma) noexcept nogil:
@@ -32,7 +38,7 @@ cdef Py_ssize_t arma_state_size(const Arma* arma) noexcept nogil:
 cdef void start_arma(const Arma* arma, double* state) noexcept nogil:
     cdef double* phases = state + N_SCALARS + N_MEMORIES * arma.width
     cdef Py_ssize_t width = arma.seasonal_width, phase, i
-    state[HIGHEST] = -INFINITY
+    state[HIGHEST], state[N_UNSEEN] = -INFINITY, 0.0
     for i in range(N_MEMORIES * arma.width):
         state[N_SCALARS + i] = NAN if i < arma.width else 0.0
     for phase in range(arma.m):
@@ -82,7 +88,10 @@ cdef inline void recur(
     cdef vec disturbance = vload(memories + LAST_DISTURBANCE * width)
     cdef vec zero = splat(0.0), before = zero, echo = zero, carried, expected, value, error
     cdef vec one = splat(1.0), drifts = vmax(forms.differenced, forms.seasonal), kept
-    cdef double per_step = 1 / arma.time_unit
+    cdef vec moved = vload(memories + CONSTANT_CHANGE * width)
+    cdef double per_step = 1 / arma.time_unit, time
+    cdef double n_repeats = REPEATED_SEASONS * arma.m if task == EXTEND else 1.0
+    cdef vec gain = (one - drifts) * splat(LINE_GAIN / (arma.time_unit + LINE_GAIN))
     for t in range(prepared.rows.n):
         if task == EXTEND and t:
             kept = one / vfma(coefficient(arma, FADING, lane), splat(t), one)
@@ -96,7 +105,8 @@ cdef inline void recur(
             before = where(forms.seasonal, vload(past), zero)
             echo = seasonal_ma * vload(past + seasonal_width)
         carried = before + where(forms.differenced, change, zero) + center
-        expected = vfma(slope, splat((prepared.steps[t] - arma.time_origin) * per_step), constant)
+        time = (prepared.steps[t] - arma.time_origin) * per_step
+        expected = vfma(slope, splat(time), constant + moved)
         expected = vfma(ma, disturbance, vfma(ar, deviation, expected + echo))
         vstore(out + t * width + lane, splat(NAN) if task == DIFFERENCE else carried + expected)
         if prepared.closed[t]:
@@ -110,11 +120,19 @@ cdef inline void recur(
             deviation, disturbance = if_known(carried, value - carried, zero), error + echo
             if task == DIFFERENCE:
                 vstore(out + t * width + lane, value - carried)
+            elif time > 0.5:
+                # Past the training rows, a model without a difference would never find the level.
+                moved = vfma(gain, error, moved)
         else:
             # A row that does not count follows the drift, and leaves the recursion where it was.
-            value, error = if_known(carried, carried, before), zero
+            kept = one / vfma(coefficient(arma, FADING, lane), splat(inputs.n_unseen[t]), one)
+            value, error = if_known(carried, carried - drifts * (one - kept) * center, before), zero
+            if task != DIFFERENCE and time > 0.5:
+                moved = moved - (one - kept) * slope * splat(per_step)
         if task == EXTEND or not prepared.rows.observed[t]:
             change = if_known(carried, value - before, change)
+            if has_season and inputs.n_unseen[t] >= n_repeats:
+                change = change - forms.seasonal * change * splat(1.0 / arma.m)
         else:
             change = value - before
         if has_season:
@@ -128,6 +146,7 @@ cdef inline void recur(
     vstore(memories + LAST_CHANGE * width, change)
     vstore(memories + LAST_DEVIATION * width, deviation)
     vstore(memories + LAST_DISTURBANCE * width, disturbance)
+    vstore(memories + CONSTANT_CHANGE * width, moved)
 
 
 cdef void restore_scale(
@@ -158,13 +177,19 @@ cdef int run_arma(
 ) except -1 nogil:
     cdef void* mark = workspace.mark()
     cdef Py_ssize_t n = prepared.rows.n, lane, t
-    cdef double* ceilings = workspace.take(3, n)
-    cdef Inputs inputs = Inputs(logs=ceilings + n, adjusted=ceilings + 2 * n, plain=prepared.values)
+    cdef double* ceilings = workspace.take(4, n)
+    cdef Inputs inputs = Inputs(
+        logs=ceilings + n, adjusted=ceilings + 2 * n, plain=prepared.values,
+        n_unseen=ceilings + 3 * n,
+    )
     cdef const double* effects = prepared.effects[arma.season]
     for t in range(n):
         ceilings[t] = state[HIGHEST] + arma.growth_limit
         if task == EXTEND or not prepared.rows.observed[t]:
+            inputs.n_unseen[t] = state[N_UNSEEN]
+            state[N_UNSEEN] += not prepared.closed[t]
             continue
+        state[N_UNSEEN] = 0.0
         if arma.relative:
             inputs.logs[t] = prepared.logs[t] - effects[t]
             inputs.adjusted[t] = prepared.values[t] / prepared.multipliers[arma.season][t]

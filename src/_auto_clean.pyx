@@ -29,17 +29,19 @@ cdef enum:
     # A shift after fewer values than this says that those were odd, and is never undone.
     FEWEST_FOR_A_LEVEL = 3
     # So soon after a shift, a return to the old level needs no second value.
-    BRIEF_SHIFT_ROWS = 3
+    BRIEF_SHIFT_ROWS = 7
 
 cdef double LOG_2 = 0.6931471805599453
 # What a rejected step adds to the record, so that a habit of spikes comes to be accepted.
 cdef double RECORD_GROWTH = 1.25
+# A return is abrupt if the slow level has come back by less than this share of the shift.
+cdef double ABRUPT = 0.35
 
 
 cdef void start_tallies(double* tallies) noexcept nogil:
     memset(tallies, 0, N_TALLIES * sizeof(double))
     tallies[LEVEL] = tallies[SMOOTH_LEVEL] = tallies[SUSPECT] = tallies[LAST] = NAN
-    tallies[LOWEST] = INFINITY
+    tallies[BASELINE], tallies[LOWEST] = NAN, INFINITY
 
 
 cdef int take_prepared(
@@ -148,26 +150,42 @@ cdef inline void shift_level(
         tallies[SHIFT_DOUBT] = -constants.doubt_share * tallies[OPEN_SHIFT]
 
 
+cdef inline double disbelief(const Preparation* preparation, const double* tallies) noexcept nogil:
+    """The share of the latest shift that the forecast does not follow yet."""
+    cdef const Constants* constants = &preparation.constants
+    cdef double size = tallies[OPEN_SHIFT], spikes = tallies[SPIKE_SQUARES]
+    cdef double age = tallies[POSITION] - tallies[OPENING_STEP] + 1
+    # Jumps of this size may have failed to last before.
+    cdef double share = -tallies[SHIFT_DOUBT] / (constants.doubt_share * size) * spikes / (
+        spikes + constants.even_odds_spikes * size * size
+    )
+    return max(share, 1 - age / preparation.traits.settling_steps)
+
+
 cdef inline int judge(const Preparation* preparation, double* tallies, double z) noexcept nogil:
     """Takes in one adjusted value, and says what it was."""
+    cdef const Traits* traits = &preparation.traits
     cdef const Constants* constants = &preparation.constants
-    cdef double drift = preparation.traits.usual_step, suspect = tallies[SUSPECT]
-    cdef double limit = max(
-        preparation.traits.step_limit, constants.record_multiple * tallies[RECORD]
-    )
+    cdef double drift = traits.usual_step, suspect = tallies[SUSPECT]
+    cdef double limit = max(traits.step_limit, constants.record_multiple * tallies[RECORD])
     cdef double step = fabs(z - tallies[LEVEL] - drift)
     cdef int verdict = SHIFTED
     tallies[SMOOTH_LEVEL] += drift
     tallies[BASELINE] += drift
-    cdef bint is_back = fabs(z - tallies[BASELINE]) < 0.5 * limit
+    # Where the noise is more than the level's wandering, the slow level is the keener test.
+    cdef double gap = fabs(z - tallies[BASELINE]), excess = step / limit
+    if traits.level_limit < traits.step_limit:
+        limit *= traits.level_limit / traits.step_limit
+        excess, step = gap / limit, gap
+    cdef bint is_back = gap < 0.5 * limit
     tallies[SUSPECT], tallies[DOUBT], tallies[HEDGE] = NAN, 0.0, 0.0
     tallies[SHIFT_DOUBT] *= constants.doubt_fading
     tallies[SHIFT_AGE] += 1
-    if fabs(z - suspect) < step and step > 0.5 * limit and not is_back:
+    if fabs(z - suspect) < step and excess > constants.confirming_share and not is_back:
         shift_level(constants, tallies, 0.5 * (z + suspect + drift) if (
             fabs(z - suspect) < limit
         ) else z)
-    elif not step > limit or is_back:
+    elif not excess > 1 or is_back:
         verdict = ACCEPTED
         if isnan(step):
             tallies[SMOOTH_LEVEL], tallies[BASELINE], step = z, z, 0.0
@@ -176,7 +194,7 @@ cdef inline int judge(const Preparation* preparation, double* tallies, double z)
         )
         tallies[SMOOTH_LEVEL] += constants.level_smoothing * (z - tallies[SMOOTH_LEVEL])
         tallies[RECORD] = max(constants.record_fading * tallies[RECORD], step)
-    elif preparation.traits.accumulates and z > tallies[LEVEL] or (
+    elif traits.accumulates and z > tallies[LEVEL] or (
         tallies[OPEN_SHIFT] != 0 and tallies[SHIFT_AGE] <= BRIEF_SHIFT_ROWS
         and fabs(z - tallies[OLD_LEVEL]) <= limit
     ):
@@ -184,20 +202,19 @@ cdef inline int judge(const Preparation* preparation, double* tallies, double z)
     else:
         tallies[SUSPECT], tallies[DOUBT] = z, z - tallies[LEVEL]
         # A value just past the limit is nearly as likely to be real, and counts in part.
-        tallies[HEDGE] = constants.hedge_share * tallies[DOUBT] * (limit / step) ** 4
+        tallies[HEDGE] = constants.hedge_share * tallies[DOUBT] / excess ** 4
         tallies[LEVEL] += drift
         if tallies[N_ACCEPTED] >= FEWEST_FOR_A_LEVEL:
-            tallies[RECORD] = RECORD_GROWTH * limit / constants.record_multiple
+            tallies[RECORD] = RECORD_GROWTH * max(
+                traits.step_limit / constants.record_multiple, tallies[RECORD]
+            )
         return REJECTED
     tallies[LEVEL] = z
     tallies[N_ACCEPTED] += 1
     if verdict == ACCEPTED and not isnan(suspect):
         tallies[SPIKE_SQUARES] += (suspect - z) ** 2
-    # Where jumps of this size have not lasted before, a new level is believed only as it goes on.
-    if tallies[OPEN_SHIFT] != 0 and tallies[SPIKE_SQUARES] > 0:
-        tallies[HEDGE] = tallies[SHIFT_DOUBT] / constants.doubt_share / (
-            1 + constants.even_odds_spikes * tallies[OPEN_SHIFT] ** 2 / tallies[SPIKE_SQUARES]
-        )
+    if tallies[OPEN_SHIFT] != 0:
+        tallies[HEDGE] = -tallies[OPEN_SHIFT] * disbelief(preparation, tallies)
     return verdict
 
 
@@ -255,6 +272,10 @@ cdef (Py_ssize_t, Py_ssize_t) prepare_rows(
         tallies[POSITION] = prepared.steps[t]
         verdict = judge(preparation, tallies, working[t] - season[t]) if counts[t] else REJECTED
         prepared.rescales[t] = undo_faded_shift(tallies) if verdict == ACCEPTED else 0.0
+        if fabs(tallies[BASELINE] - tallies[NEW_LEVEL]) < ABRUPT * fabs(prepared.rescales[t]):
+            # After an abrupt return, what the members remember is already right.
+            prepared.rescales[t], shift, tallies[BASELINE] = 0.0, tallies[SHIFT], tallies[OLD_LEVEL]
+            shift_factor = exp(shift) if traits.relative else 1.0
         prepared.rescale_spans[t] = tallies[POSITION] - tallies[OPENING_STEP]
         if verdict == REJECTED:
             n_outliers += counts[t]

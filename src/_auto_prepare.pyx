@@ -4,7 +4,7 @@ Each finding changes what the next one sees, so the rows are prepared anew betwe
 function that prepares new values later.
 """
 
-from libc.math cimport INFINITY, NAN
+from libc.math cimport INFINITY, NAN, isnan
 from libc.string cimport memset
 
 from auto_types cimport (
@@ -20,6 +20,12 @@ from fuzzyts._kernels._auto_traits cimport judge_zeros, learn_step_limit, measur
 from fuzzyts._kernels._auto_year cimport learn_year
 from fuzzyts._kernels._runtime cimport Workspace, require
 from rows cimport Rows, rows_between
+
+cdef enum:
+    MOST_WIDENINGS = 6
+
+cdef double WIDENING = 1.4
+cdef double ADDED_SCATTER = 1.2
 
 
 # The rows that are learnt from, as last prepared.
@@ -40,7 +46,8 @@ cdef int start_preparation(
     cdef double* arrays
     memset(preparation, 0, sizeof(Preparation))
     traits.unit, traits.low, traits.high = settings.unit, settings.low, settings.high
-    traits.step_limit, traits.week_start, traits.dated = INFINITY, -1, rows.slots != NULL
+    traits.step_limit = traits.level_limit = INFINITY
+    traits.week_start, traits.dated = -1, rows.slots != NULL
     traits.days_per_step, traits.found_season = m == 7, settings.found_season
     if traits.dated:
         traits.first_slot, traits.first_second = rows.slots[0], rows.seconds[0]
@@ -48,6 +55,10 @@ cdef int start_preparation(
         if m == WEEKS and rows.step_seconds == 7 * 86400:
             traits.week_start = 0
     preparation.constants, preparation.n_seasons = settings.constants, settings.n_seasons
+    traits.settling_steps = 1.0
+    if m >= 24 and (rows.step_seconds < 86400 if traits.dated else m % 24 == 0):
+        # A few odd hours are more often a special day than a new level.
+        traits.settling_steps, preparation.constants.baseline_smoothing = m / 2.0, 1.0 / m
     for k in range(settings.n_seasons):
         m = settings.seasons[k]
         arrays = workspace.take(2, m)
@@ -85,6 +96,34 @@ cdef Py_ssize_t refresh(Preparation* preparation, Window* window) noexcept nogil
     for t in range(window.rows.n):
         window.adjusted[t] = working[t] - season[t] if prepared.rows.observed[t] else NAN
     return traits.n_outliers + traits.n_shifts
+
+
+cdef double scatter(const Window* window, double shift_share) noexcept nogil:
+    """The sum of squares about a line, with that share of the level shifts put back."""
+    cdef double n = 1e-300, times = 0.0, values = 0.0, tt = 0.0, tz = 0.0, zz = 0.0, first = NAN, z
+    cdef Py_ssize_t t
+    for t in range(window.rows.n):
+        if not isnan(z := window.adjusted[t] + shift_share * window.prepared.shifts[t]):
+            first = z if isnan(first) else first
+            z -= first
+            n, times, values = n + 1, times + t, values + z
+            tt, tz, zz = tt + <double>t * t, tz + t * z, zz + z * z
+    tz -= times * values / n
+    return zz - values * values / n - tz * tz / (tt - times * times / n + 1e-300)
+
+
+cdef Py_ssize_t clean(Preparation* preparation, Window* window) noexcept nogil:
+    """`refresh`, with wider limits for as long as the level shifts add scatter, as false ones do.
+    """
+    cdef Traits* traits = &preparation.traits
+    cdef Py_ssize_t count = refresh(preparation, window), _
+    for _ in range(MOST_WIDENINGS):
+        if not (traits.n_shifts and scatter(window, 0.0) > ADDED_SCATTER * scatter(window, 1.0)):
+            break
+        traits.step_limit *= WIDENING
+        traits.level_limit *= WIDENING
+        count = refresh(preparation, window)
+    return count
 
 
 cdef int learn_closed_times(
@@ -131,13 +170,13 @@ cdef int learn_from(
         refresh(preparation, window)
     learn_step_limit(preparation, settings, window.adjusted, n, workspace)
     window.cleaned = True
-    if refresh(preparation, window) or preparation.events.count > n_events:
+    if clean(preparation, window) or preparation.events.count > n_events:
         learn_seasons(preparation, settings, prepared, 0, workspace)
-        refresh(preparation, window)
+        clean(preparation, window)
     if not (traits.sparse or traits.accumulates):
         learn_year(preparation, prepared, window.adjusted, workspace)
     if preparation.year_length:
-        refresh(preparation, window)
+        clean(preparation, window)
     measure_traits(preparation, window.adjusted, n)
     return 0
 

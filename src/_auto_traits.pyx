@@ -20,11 +20,13 @@ cdef enum:
     RISES_PER_FALL = 20
     N_BLOCKS = 6
     MOMENTUM_ROWS = 20
+    FEWEST_FOR_A_LEVEL = 24
+    ROWS_AFTER_SHIFT = 12
     FEWEST_MOVES = 5
     FEWEST_SPARSE_MOVES = 8
 
 cdef double LARGEST_SMALL_COUNT = 8.5
-cdef double ROUNDING = 1e-9
+cdef double ROUNDING = 1e-13
 
 
 cdef double choose_unit(const Rows* rows) noexcept nogil:
@@ -139,6 +141,28 @@ cdef Py_ssize_t keep_moves(double* sizes, Py_ssize_t count) noexcept nogil:
     return n_moves
 
 
+cdef double level_limit(
+    const Preparation* preparation, const Tuning* tuning, const double* steps, Py_ssize_t n,
+    double* sizes,
+) noexcept nogil:
+    """From how far two values in a row have stood on one side of the slow level."""
+    cdef double rate = preparation.constants.baseline_smoothing, gap = 0.0, before = 0.0
+    cdef Py_ssize_t t
+    for t in range(n):
+        gap += steps[t] - preparation.traits.usual_step
+        sizes[t] = fabs(gap)
+        sizes[n + t] = min(fabs(gap), fabs(before)) if gap * before > 0 else 0.0
+        before = gap
+        gap *= 1 - max(rate, 1 / (t + 2.0))
+    # The rows after one shift are left out.
+    t = n - 1 - min(ROWS_AFTER_SHIFT + n // ROWS_PER_ACCIDENT, n // 4)
+    return max(
+        tuning.level_multiple * kth_smallest(sizes, n, min(9 * n // 10, t))
+        * (1 + tuning.step_small_sample / n),
+        tuning.level_habit_multiple * kth_smallest(sizes + n, n, t), ROUNDING,
+    )
+
+
 cdef int learn_step_limit(
     Preparation* preparation, const Settings* settings, const double* z, Py_ssize_t n,
     Workspace workspace,
@@ -146,7 +170,7 @@ cdef int learn_step_limit(
     cdef Traits* traits = &preparation.traits
     cdef const Tuning* tuning = &settings.tuning
     cdef void* mark = workspace.mark()
-    cdef double* steps = workspace.take(2, n)
+    cdef double* steps = workspace.take(3, n)
     cdef double* sizes = steps + n
     cdef bint often_still = traits.sparse or traits.pauses
     cdef double last = NAN, limit
@@ -175,6 +199,8 @@ cdef int learn_step_limit(
             t = count - 5 - count // ROWS_PER_ACCIDENT
             limit = max(limit, tuning.habit_multiple * kth_smallest(sizes, count, t))
         traits.step_limit = max(limit, tuning.least_step / count * traits.relative, ROUNDING)
+    if count >= FEWEST_FOR_A_LEVEL and not often_still:
+        traits.level_limit = level_limit(preparation, tuning, steps, n_steps, sizes)
     workspace.release(mark)
     return 0
 

@@ -36,11 +36,12 @@ ctypedef struct Forms:
     vec logged, adjusted, differenced, seasonal, timed
 
 
-# One row of a series, in the three ways that a lane may read it.
+# The rows of a series, in the three ways that a lane may read them.
 ctypedef struct Inputs:
     double* logs
     double* adjusted
     const double* plain
+    double* n_unseen            # for a row without a value, how many like it came just before
 
 
 cdef inline Forms load_forms(const Arma* arma, Py_ssize_t lane) noexcept nogil:

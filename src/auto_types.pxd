@@ -15,7 +15,7 @@ cdef enum:
 
 # Read only while fitting.
 ctypedef struct Tuning:
-    double moving_share
+    double moving_share, level_multiple, level_habit_multiple
     double additive_margin, sparse_share, sparse_f_ratio, stock_out_contrast, step_multiple
     double step_small_sample, habit_multiple, least_step, growth_rows, least_fading, fading_rows
     double sharpness, path_sharpness, stacking_rate, held_out_share, held_out_rows
@@ -25,6 +25,7 @@ ctypedef struct Tuning:
 
 # Read by every forecast, and so saved with the model.
 ctypedef struct Constants:
+    double confirming_share
     double record_multiple, record_fading, level_smoothing, baseline_smoothing, hedge_share
     double even_odds_spikes, shift_rows, stock_out_rows, doubt_share, doubt_fading, far_spans
     double error_memory, error_scale, sparse_scale, estimate_rows, drift_share, disagreement_share
@@ -56,7 +57,8 @@ ctypedef struct Traits:
     bint relative               # whether effects multiply, and are kept as logarithms
     double offset               # added before logarithms are taken
     bint regressors_multiply
-    double step_limit, usual_step
+    double step_limit, level_limit, usual_step
+    double settling_steps       # after which a level shift is believed in full
     # What the priors, the intervals and the summary read.
     double f_ratio, trend, seasonality, volatility, wandering, stationarity
     double deviation, level, log_range

@@ -28,6 +28,9 @@ class Tuning(NamedTuple):
     # It must also pass this multiple of a step that keeps coming, and, in logarithms, this over n.
     habit_multiple: float = 2.0
     least_step: float = 1.5
+    # The same two multiples for a value's distance from the slow level.
+    level_multiple: float = 2.5
+    level_habit_multiple: float = 1.5
 
     # Growth compounds up to the series' own range of logarithms, times n / (n + growth_rows).
     growth_rows: float = 35.0
@@ -66,6 +69,8 @@ class Constants(NamedTuple):
     # The rates of the quick and the slow level, from which a shift is measured.
     level_smoothing: float = 0.7
     baseline_smoothing: float = 0.12
+    # The share of the limit that the value after a suspect one must pass, for a level shift.
+    confirming_share: float = 0.65
     # The share of a step just past the limit that the forecast follows.
     hedge_share: float = 0.5
     # After so many jumps that did not last, a new one is doubted by half as much as it can be.
@@ -82,18 +87,18 @@ class Constants(NamedTuple):
 
     # The rows that the recent error remembers, and its factor to a standard deviation.
     error_memory: float = 24.0
-    error_scale: float = 1.14
+    error_scale: float = 1.16
     sparse_scale: float = 0.72
     # The noise is widened by 1 + estimate_rows / n, for the estimated coefficients.
-    estimate_rows: float = 1.3
+    estimate_rows: float = 0.4
     # The shares of the drift's variance, and of the variance among the members.
     drift_share: float = 1.5
-    disagreement_share: float = 0.25
+    disagreement_share: float = 0.3
     # On a relative scale, the width grows as this power of the forecast, and leans upward.
     level_power: float = 0.75
     skew: float = 0.5
     # The degrees of freedom of the tails.
-    tail_degrees: float = 7.0
+    tail_degrees: float = 6.5
     sparse_degrees: float = 1.7
     # How far the held-out errors, and not the recent ones, set the noise.
     held_out_weight: float = 0.5

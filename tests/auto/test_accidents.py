@@ -100,3 +100,51 @@ def test_a_zero_after_a_positive_history_is_survived():
     model = ft.AutoFuzzy(4).fit(100 + noise(60)).update([0.0, 0, 0, 0, 0, 0])
     assert np.all((model.predict(8).mean >= 0) & (model.predict(8).mean < 101))
     assert_allclose(model.update(100 + noise(100)).predict(4).mean, 100, atol=2)
+
+
+@pytest.mark.parametrize("factor", [0.25, 4])
+def test_a_shift_stands_out_from_the_level_of_a_noisy_series(factor):
+    shares = []
+    for seed in range(20):
+        y = 100 * np.exp(0.2 * noise(400, seed))
+        y[-4:] *= factor
+        shares.append(forecast(y, 14).mean() / (100 * factor))
+    assert np.median(shares) == pytest.approx(1, abs=0.15)
+    assert np.mean(np.abs(np.log(shares)) < 0.4) >= 0.9
+
+
+@pytest.mark.parametrize("n", LENGTHS)
+@pytest.mark.parametrize("factor", [0.03, 5])
+@pytest.mark.parametrize("since", [1, 3, 10])
+def test_a_short_excursion_is_forgotten(n, factor, since):
+    clean = np.resize([60.0, 80, 100, 120, 180, 260, 40], n + 14)
+    y = clean[:n] * np.exp(0.03 * noise(n))
+    y[-since - 5 : -since] *= factor
+    assert_allclose(forecast(y, 14, 7), clean[n:], rtol=0.12)
+
+
+def test_a_return_from_a_slow_decline_is_no_new_level():
+    y = 100 * np.exp(0.1 * noise(500))
+    y[440:446] *= np.geomspace(0.6, 0.05, 6)
+    assert_allclose(forecast(y, 30), 100, rtol=0.12)
+
+
+def test_a_few_odd_night_hours_do_not_scale_the_next_day():
+    clean = np.resize(np.exp(2 * np.sin((np.arange(24) - 6) * np.pi / 12)), 24 * 31 + 3)
+    y = clean[:-24] * np.exp(0.05 * noise(24 * 30 + 3))
+    y[-3:] *= 10
+    assert forecast(y, 24, 24).max() < 2.2 * clean.max()
+
+
+@pytest.mark.parametrize("as_gap", [False, True])
+@pytest.mark.parametrize("m", [7, 24])
+def test_a_high_last_value_does_not_compound_over_many_seasons(m, as_gap):
+    pattern, shares = 100 * np.exp(np.sin(2 * np.pi * np.arange(m) / m)), []
+    for seed in range(10):
+        y = np.resize(pattern, 12 * m) * np.exp(0.3 * noise(12 * m, seed))
+        y[-1] = 2.2 * y[-1 - m]
+        model = ft.AutoFuzzy(m).fit(y, missing="fill")
+        path = (model.update(np.full(60 * m, np.nan)) if as_gap else model).predict(60 * m).mean
+        shares.append(path.mean() / pattern.mean())
+    assert np.median(shares) == pytest.approx(1, abs=0.15)
+    assert max(shares) < 2

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import fuzzyts as ft
 from tests.auto.helpers import LENGTHS, forecast, noise
-from tests.simulated import threshold_autoregression
+from tests.simulated import FAMILIES, simulated, threshold_autoregression
 
 
 def one_step_rmse(y, n_train, m=1):
@@ -148,3 +148,39 @@ def test_a_long_run_of_new_values_gets_every_member():
     model = ft.AutoFuzzy(24).fit(y[:2500])
     assert "direct fuzzy functions" in model.weights_
     assert_array_equal(model.one_step(y[2500:])[:100], model.one_step(y[2500:2600]))
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_units_do_not_matter(family):
+    for case in simulated(family, 3, seed=5):
+        h, model = len(case.test), ft.AutoFuzzy(case.season)
+        expected = model.fit(case.train).predict(h, level=80)
+        size = np.abs(case.train).max()
+        for unit in 1e-9, 3.0, 1e12:
+            scaled = model.fit(unit * case.train).predict(h, level=80)
+            assert_allclose(scaled.mean / unit, expected.mean, atol=1e-5 * size)
+            assert_allclose(scaled.upper[80] / unit, expected.upper[80], atol=1e-5 * size)
+
+
+@pytest.mark.parametrize("n", [*LENGTHS, 3000])
+@pytest.mark.parametrize("offset", [1e6, 1e12, -1e12])
+def test_a_small_pattern_on_a_large_offset_is_found(n, offset):
+    clean = np.resize(10 * noise(12, 1), n + 12)
+    y = clean[:n] + noise(n)
+    y[-1] += 300
+    assert_allclose(forecast(offset + y, 12, 12) - offset, clean[n:], atol=3)
+
+
+def test_a_cycle_that_is_a_step_short_of_the_season_is_followed():
+    clean = 20 + 8 * np.sin(2 * np.pi * np.arange(748) / 23)
+    model = ft.AutoFuzzy(24).fit(clean[:700] + 0.05 * noise(700))
+    assert model.season_length_ == 23
+    assert_allclose(model.predict(48).mean, clean[700:], atol=0.3)
+
+
+def test_a_chance_slope_does_not_carry_an_updated_model_away():
+    clean = np.resize(100 * np.exp(np.sin(2 * np.pi * np.arange(7) / 7)), 707)
+    for seed in range(10):
+        y = clean[:700] * np.exp(0.3 * noise(700, seed))
+        model = ft.AutoFuzzy(7).fit(y[:70]).update(y[70:])
+        assert model.predict(7).mean.mean() == pytest.approx(clean.mean(), rel=0.3)

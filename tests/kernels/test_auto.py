@@ -19,7 +19,7 @@ from tests.reference.season import seasonal_effects
 generators = st.integers(0, 2**32).map(np.random.default_rng)
 KINDS = {member.kind: member for member in MEMBERS}
 # Nothing is taken for an outlier.
-TUNING = Tuning(step_multiple=1e100)
+TUNING = Tuning(step_multiple=1e100, level_multiple=1e100)
 
 
 def rows(y, X=None, calendar=UNDATED):

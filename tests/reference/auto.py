@@ -53,12 +53,14 @@ def path(model, z, m, times):
     z, e, deviation = list(z), list(np.r_[np.zeros(m + 1), e]), w[-1]
     kept = 1 / (1 + model.fading * np.arange(len(times) - n))
     faded_times = times[n - 1] + (times[1] - times[0]) * np.cumsum(kept)
-    for share, time in zip(kept, faded_times, strict=True):
+    for step, (share, time) in enumerate(zip(kept, faded_times, strict=True)):
         share = share if model.differenced or model.seasonal else 1.0
         e.append(0.0)
         deviation = share * model.constant + model.slope * time + model.ar * deviation
         deviation += average @ e[: -len(average) - 1 : -1]
         z.append(share * model.center + deviation - differences[1:] @ z[: -len(differences) : -1])
+        if model.differenced and model.seasonal and step > 2 * m:
+            z[-1] -= (z[-2] - z[-2 - m]) / m
     return np.array(z[n:])
 
 
