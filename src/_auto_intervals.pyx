@@ -137,18 +137,21 @@ cdef int size_intervals(
     cdef double* growth = workspace.take(held_out.longest_step)
     cdef double* sizes = workspace.take(held_out.count)
     cdef double quantile = heavier(MATCHED_QUANTILE, ensemble.preparation.constants.tail_degrees)
-    cdef double scale, credit
+    cdef double scale, credit, total
     growth[0] = 1.0
     for r in range(ensemble.n_ranges):
-        count = 0
+        count, total = 0, 0.0
         for i in range(held_out.count):
             if held_out.ranges[i] == r:
                 scale = growth[<Py_ssize_t>held_out.steps[i] - 1] * quantile * max(
                     ensemble.phase_noise[<Py_ssize_t>held_out.phases[i]], 1e-6
                 ) * level_factor(ensemble, fabs(held_out.forecasts[i]), traits.level)
                 sizes[count] = fabs(held_out.errors[i]) / scale
-                count += 1
-        scale = kth_smallest(sizes, count, 4 * count // 5) if count else 0.0
+                count, total = count + 1, total + sizes[count]
+        scale = 0.0
+        if count:
+            # Where most errors are 0, the quantile alone would be no measure of the others.
+            scale = max(kth_smallest(sizes, count, 4 * count // 5), 0.1 * total / count)
         if r == 0:
             ensemble.held_out_noise = scale
             error_growth(ensemble, prepared.rows.n, scale, held_out.longest_step, growth, workspace)

@@ -89,8 +89,6 @@ cdef double mix(
     cdef const double* row
     cdef const Fitted* fitted
     cdef Py_ssize_t i, j
-    if prepared.closed[t]:
-        return clip(0.0, low, high)
     for i in range(ensemble.n_members):
         fitted = &ensemble.members[i]
         row, scale, offset = outputs[i] + t * fitted.stride, 1.0, 0.0
@@ -103,6 +101,9 @@ cdef double mix(
                 total, mass = total + weights[j] * value, mass + weights[j]
                 squares += weights[j] * value * value
         weights += fitted.n_outputs
+    # The rows without a forecast are all at the front, and may be closed ones.
+    if prepared.closed[t] and not (mass == 0 and isnan(state[LAST])):
+        return clip(0.0, low, high)
     if mass == 0:
         return clip(state[LAST], low, high)
     total /= mass
@@ -139,7 +140,7 @@ cdef void note_value(
     state[N_FALLS] += y < state[LAST]
     state[LAST] = y
     state[N_SEEN] += 1
-    if prepared.rows.observed[t] and not isnan(forecast):
+    if prepared.rows.observed[t] and state[N_SEEN] > 1 and not isnan(forecast):
         # A spike says little about the width that holds most values.
         if state[N_RECENT] > 8 and state[RECENT_ERRORS] > 0 and not traits.sparse:
             error = min(error, LARGEST_ERROR * state[RECENT_ERRORS] / state[N_RECENT])

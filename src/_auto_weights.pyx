@@ -144,7 +144,9 @@ cdef double weigh_by_steps(
     cdef double* priors = workspace.take(3, k)
     cdef double* scores = priors + k
     cdef double* function = scores + k
-    cdef double sharpness = settings.tuning.sharpness * sqrt(n), share = 0.0, ratio
+    cdef const Tuning* tuning = &settings.tuning
+    cdef double sharpness = (tuning.sparse_sharpness if squared else tuning.sharpness) * sqrt(n)
+    cdef double share = 0.0, ratio
     cdef double rounding = ROUNDING * errors.size
     memcpy(priors, weights, k * sizeof(double))
     for j in range(k):

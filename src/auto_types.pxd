@@ -15,7 +15,7 @@ cdef enum:
 
 # Read only while fitting.
 ctypedef struct Tuning:
-    double moving_share, level_multiple, level_habit_multiple
+    double moving_share, level_multiple, level_habit_multiple, sparse_sharpness
     double additive_margin, sparse_share, sparse_f_ratio, stock_out_contrast, step_multiple
     double step_small_sample, habit_multiple, least_step, growth_rows, least_fading, fading_rows
     double sharpness, path_sharpness, stacking_rate, held_out_share, held_out_rows

@@ -20,6 +20,7 @@ SPARSE_MODELS = {
     "chance and size of a sale (TSB)": SparseModel(0.22, size_rate=0.07),
     "chance and size of a sale, slow (TSB)": SparseModel(0.03, size_rate=0.05),
     "smoothed demand": SparseModel(0.2),
+    "long-run mean demand": SparseModel(0.01, correction=0.97, prior=0.3),
     "smoothed sums of 3 (ADIDA)": SparseModel(0.3, periods=3, prior=0.5),
     "smoothed sums of 6 (ADIDA)": SparseModel(0.6, periods=6, prior=2.0),
 }

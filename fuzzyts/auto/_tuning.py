@@ -43,6 +43,8 @@ class Tuning(NamedTuple):
     sharpness: float = 0.7
     path_sharpness: float = 0.8
     stacking_rate: float = 0.5
+    # The errors of sparse demand are mostly noise that all members share, so small gaps tell more.
+    sparse_sharpness: float = 4.0
     # Held out are this share of the rows, but no more than so many rows or longest seasons.
     held_out_share: float = 0.27
     held_out_rows: float = 500.0
@@ -93,7 +95,7 @@ class Constants(NamedTuple):
     estimate_rows: float = 0.4
     # The shares of the drift's variance, and of the variance among the members.
     drift_share: float = 1.5
-    disagreement_share: float = 0.3
+    disagreement_share: float = 0.8
     # On a relative scale, the width grows as this power of the forecast, and leans upward.
     level_power: float = 0.75
     skew: float = 0.5

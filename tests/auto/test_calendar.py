@@ -137,3 +137,10 @@ def test_several_seasons_can_be_listed(lengths):
 def test_a_bad_season_is_refused(season_length):
     with pytest.raises((TypeError, ValueError), match="season_length"):
         ft.AutoFuzzy(season_length).fit(noise(30))
+
+
+@pytest.mark.parametrize("first", range(7))
+def test_a_series_may_start_on_a_closed_day(first):
+    clean = np.resize([60.0, 80, 100, 120, 180, 0, 0], 77 + first)[first:]
+    y = clean[:70] * np.exp(0.02 * noise(70))
+    assert_allclose(ft.AutoFuzzy(7).fit(y).predict(7).mean, clean[70:], rtol=0.05)

@@ -59,3 +59,9 @@ def test_intervals_follow_noise_that_varies_with_the_hour(n_days):
         night.append((high - low)[~by_day])
     assert np.mean(inside) > 0.91
     assert np.max(night) < 1
+
+
+def test_zeros_before_a_launch_leave_the_intervals_alone():
+    y = 100 + noise(12)
+    launched, plain = (ft.AutoFuzzy().fit(v).predict(3, level=80) for v in (np.r_[[0] * 9, y], y))
+    assert_allclose(launched.upper[80], plain.upper[80])
