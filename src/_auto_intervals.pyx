@@ -183,7 +183,7 @@ cdef double one_step_noise(
     for phase in range(ensemble.preparation.seasons[0].length):
         n_effects += ensemble.preparation.seasons[0].effects[phase] != 0
     n_effects += ensemble.preparation.regressors.count
-    noise *= (1 + constants.estimate_rows / n_seen) * sqrt(n_seen / max(n_seen - n_effects, 1.0))
+    noise *= sqrt(n_seen / max(n_seen - n_effects, 1.0))
     if ensemble.held_out_noise > 0:
         held_out = ensemble.held_out_noise * level_factor(ensemble, level, traits.level)
         noise = pow(noise, 1 - constants.held_out_weight) * pow(held_out, constants.held_out_weight)

@@ -225,7 +225,7 @@ cdef void measure_wandering(
     cdef double excess = between * size * (1 - products) / (1 + products)
     traits.wandering = between
     traits.stationarity = 1 / (
-        (1 + (between / 0.4) ** 6) * (1 + (excess / 2.8) ** 6) * (1 + (16.0 / n) ** 4)
+        (1 + (between / 0.4) ** 6) * (1 + (excess / 2.8) ** 6) * (1 + (9.0 / n) ** 4)
     )
 
 

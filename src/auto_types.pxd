@@ -28,7 +28,7 @@ ctypedef struct Constants:
     double confirming_share
     double record_multiple, record_fading, level_smoothing, baseline_smoothing, hedge_share
     double even_odds_spikes, shift_rows, stock_out_rows, doubt_share, doubt_fading, far_spans
-    double error_memory, error_scale, sparse_scale, estimate_rows, drift_share, disagreement_share
+    double error_memory, error_scale, sparse_scale, drift_share, disagreement_share
     double level_power, skew, tail_degrees, sparse_degrees, held_out_weight
 
 

@@ -91,10 +91,8 @@ class Constants(NamedTuple):
     error_memory: float = 24.0
     error_scale: float = 1.16
     sparse_scale: float = 0.72
-    # The noise is widened by 1 + estimate_rows / n, for the estimated coefficients.
-    estimate_rows: float = 0.4
     # The shares of the drift's variance, and of the variance among the members.
-    drift_share: float = 1.5
+    drift_share: float = 1.8
     disagreement_share: float = 0.8
     # On a relative scale, the width grows as this power of the forecast, and leans upward.
     level_power: float = 0.75
