@@ -38,7 +38,7 @@ cdef int64_t week_of_year(int64_t seconds, Py_ssize_t week_start) noexcept nogil
     month, day = month_and_day(day_number(seconds))
     # Counted from March, the odd days of the year fall at the end of February.
     cdef int since_march = (153 * ((month + 9) % 12) + 2) // 5 + day - 1
-    return min((since_march + week_start) // 7, WEEKS - 1)
+    return (since_march + week_start) // 7 % WEEKS
 
 
 cdef inline bint is_daily(const Rows* rows) noexcept nogil:

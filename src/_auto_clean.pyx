@@ -174,7 +174,8 @@ cdef inline int judge(const Preparation* preparation, double* tallies, double z)
     tallies[BASELINE] += drift
     # Where the noise is more than the level's wandering, the slow level is the keener test.
     cdef double gap = fabs(z - tallies[BASELINE]), excess = step / limit
-    if traits.level_limit < traits.step_limit:
+    cdef bint is_noisy = traits.level_limit < traits.step_limit
+    if is_noisy:
         limit *= traits.level_limit / traits.step_limit
         excess, step = gap / limit, gap
     cdef bint is_back = gap < 0.5 * limit
@@ -202,7 +203,9 @@ cdef inline int judge(const Preparation* preparation, double* tallies, double z)
     else:
         tallies[SUSPECT], tallies[DOUBT] = z, z - tallies[LEVEL]
         # A value just past the limit is nearly as likely to be real, and counts in part.
-        tallies[HEDGE] = constants.hedge_share * tallies[DOUBT] / excess ** 4
+        tallies[HEDGE] = tallies[DOUBT] / excess ** 4 * (
+            constants.noisy_hedge_share if is_noisy else constants.hedge_share
+        )
         tallies[LEVEL] += drift
         if tallies[N_ACCEPTED] >= FEWEST_FOR_A_LEVEL:
             tallies[RECORD] = RECORD_GROWTH * max(

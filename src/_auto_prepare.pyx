@@ -23,6 +23,7 @@ from rows cimport Rows, rows_between
 
 cdef enum:
     MOST_WIDENINGS = 6
+    FEW_CYCLES = 4
 
 cdef double WIDENING = 1.4
 cdef double ADDED_SCATTER = 1.2
@@ -146,7 +147,7 @@ cdef int learn_from(
 ) except -1 nogil:
     cdef Traits* traits = &preparation.traits
     cdef Prepared* prepared = &window.prepared
-    cdef Py_ssize_t n = window.rows.n, n_events
+    cdef Py_ssize_t n = window.rows.n, m = preparation.seasons[0].length, n_events
     learn_ranges(preparation, &window.rows)
     refresh(preparation, window)
     cdef bint has_zeros = learn_closed_times(preparation, window, workspace)
@@ -170,7 +171,10 @@ cdef int learn_from(
         refresh(preparation, window)
     learn_step_limit(preparation, settings, window.adjusted, n, workspace)
     window.cleaned = True
-    if clean(preparation, window) or preparation.events.count > n_events:
+    # With few cycles, what the first look at the season left out must be what the cleaning does.
+    if clean(preparation, window) or preparation.events.count > n_events or (
+        1 < m and n < FEW_CYCLES * m
+    ):
         learn_seasons(preparation, settings, prepared, 0, workspace)
         clean(preparation, window)
     if not (traits.sparse or traits.accumulates):

@@ -4,7 +4,9 @@ from libc.math cimport INFINITY, NAN, exp, fabs, isnan, log, sqrt
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memset
 
-from auto_types cimport MAX_SEASONS, Preparation, Prepared, Settings, Traits, learning_window
+from auto_types cimport (
+    MAX_SEASONS, WEEKS, Preparation, Prepared, Settings, Traits, learning_window,
+)
 from fuzzyts._kernels._auto_calendar cimport week_of_year
 from fuzzyts._kernels._runtime cimport Workspace
 from fuzzyts._kernels._season cimport discounted_effects, evident_cycle, nearest_cycle
@@ -14,17 +16,23 @@ from rows cimport Rows
 cdef enum:
     # The outer season is tried from this many cycles, and a listed one from two.
     OUTER_CYCLES = 3
+    # Sparse demand needs three cycles for a season, or two that hold this many rows.
+    FEWEST_SPARSE_ROWS = 48
 
 # A series with zeros is raised by this share of its mean. Logarithms would pull the forecasts of
 # small counts down, so there multiplying must fit better, and the F ratio be this high.
 cdef double OFFSET_SHARE = 0.05
 cdef double OFFSET_F = 4.0
+# The nights of a daily season are raised to this share, or a busy night would double the next day.
+cdef double NIGHT_SHARE = 0.3
 # In mean sizes of the steps.
 cdef double LARGEST_CHANGE = 2.0
 # A value is alone if all its neighbours are this many usual steps away.
 cdef double LONELY_STEPS = 4.0
 # A step is, if it differs from those a season away by this many median differences.
 cdef double LONELY_CHANGES = 8.0
+# With two years, another start of the weeks must raise the F ratio by this share. Later, by less.
+cdef double SHARPER = 1.5
 
 
 cdef Py_ssize_t week_around(Py_ssize_t m, const Rows* rows) noexcept nogil:
@@ -112,6 +120,16 @@ cdef double unrepeated_part(
     return steps[t] - usual
 
 
+cdef double change_across(const double* z, Py_ssize_t n, Py_ssize_t m, Py_ssize_t t) noexcept nogil:
+    """The mean change over a season, of the pairs of rows that have step t between them."""
+    cdef double total = 0.0, count = 0.0
+    cdef Py_ssize_t later
+    for later in range(max(t, m), min(t + m, n)):
+        if not isnan(z[later] - z[later - m]):
+            total, count = total + z[later] - z[later - m], count + 1
+    return total / count if count else NAN
+
+
 cdef void add_up_lonely_steps(
     const double* z, const int64_t* phases, Py_ssize_t n, Py_ssize_t m, double large, double* steps,
     double* shifts,
@@ -130,9 +148,10 @@ cdef void add_up_lonely_steps(
     for t in range(n):
         size = unrepeated_part(steps, phases, n, m, t, limit) if 2 * fabs(steps[t]) > limit else 0.0
         if isnan(size):
-            # In a phase that came only once, it must explain how the next cycle differs.
+            # In a phase that came only once, it must last, and explain how the next cycle differs.
             size = steps[t] if n > m and 2 * fabs(steps[t]) > large and (
-                0.5 < (z[n - 1] - z[n - 1 - m]) / steps[t] < 2
+                0.5 < change_across(z, n, m, t) / steps[t] < 2
+                and not (z[min(t + 1, n - 1)] - z[max(t - 3, 0)]) / steps[t] < 0.5
             ) else 0.0
         shift += size
         shifts[t] = shift
@@ -184,19 +203,28 @@ cdef double first_effects(
 cdef int align_weeks(
     Preparation* preparation, Prepared* prepared, const double* z, Workspace workspace
 ) except -1 nogil:
-    """Starts the weeks of the year where that keeps the peaks sharpest."""
-    cdef Py_ssize_t n = prepared.rows.n, best = 0, start, t
-    cdef double best_ratio = -1.0, ratio
-    for start in range(8):
+    """Starts the weeks of the year where that keeps the peaks sharpest.
+
+    A row comes a day or two earlier each year, and now and then slips into the week before. Unless
+    the data show when, the start is the one that puts off the slip for a year or more.
+    """
+    cdef Py_ssize_t n = prepared.rows.n, best = 0, start, i, t
+    cdef int64_t two_days_before = prepared.rows.seconds[n - 1] - 2 * 86400
+    cdef double best_ratio = 0.0, margin = 1 + SHARPER * (<double>WEEKS / (n - WEEKS)) ** 2, ratio
+    while best < 6 and (
+        week_of_year(two_days_before, best) == week_of_year(two_days_before - 86400, best)
+    ):
+        best += 1
+    cdef Py_ssize_t first = best
+    for i in range(8):
+        start = (first + i) % 7 if i < 7 else best
         for t in range(n):
-            prepared.phases[0][t] = week_of_year(
-                prepared.rows.seconds[t], start if start < 7 else best
-            )
+            prepared.phases[0][t] = week_of_year(prepared.rows.seconds[t], start)
         ratio = effects_by_phase(
             z, prepared.steps, prepared.phases[0], n, preparation.seasons[0].length,
             preparation.seasons[0].effects, workspace,
         )
-        if start < 7 and ratio > (1 + 1e-6) * best_ratio:
+        if i == 0 or ratio > margin * best_ratio:
             best, best_ratio = start, ratio
     preparation.traits.week_start = best
     return 0
@@ -208,7 +236,7 @@ cdef void drop_doubtful_season(
     """A few sales that fall in the same phase are too easily chance."""
     cdef Py_ssize_t m = preparation.seasons[k].length
     if preparation.traits.pauses or preparation.traits.sparse and not (
-        ratio > settings.tuning.sparse_f_ratio and n >= 3 * m
+        ratio > settings.tuning.sparse_f_ratio and n >= min(3 * m, max(2 * m, FEWEST_SPARSE_ROWS))
     ):
         memset(preparation.seasons[k].effects, 0, m * sizeof(double))
 
@@ -248,6 +276,8 @@ cdef int learn_scale(
             lowest, total = min(lowest, y[t]), total + y[t]
     if lowest == 0 and m > 1 and not traits.sparse:
         offset = OFFSET_SHARE * total / n
+    if lowest >= 0 and traits.settling_steps > 1 and not traits.sparse:
+        offset = max(NIGHT_SHARE * total / n - lowest, 0.0)
     cdef bint has_logs = INFINITY > lowest + offset > 0 and not traits.pauses
     for t in range(n if has_logs else 0):
         logs[t] = log(y[t] + offset)

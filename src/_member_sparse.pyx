@@ -23,6 +23,9 @@ cdef enum:
     LONGEST_SUM = 64
     SLOTS = 2 * LONGEST_SUM
 
+# Under this seasonal factor, the lack of sales says nothing about the next season.
+cdef double OFF_SEASON = 0.25
+
 
 # The fields of fuzzyts.auto._sparse_models.SparseModel.
 ctypedef struct SparseModel:
@@ -41,7 +44,7 @@ ctypedef struct Sparse:
 cdef inline double season_factor(
     const Sparse* sparse, const Prepared* prepared, Py_ssize_t t
 ) noexcept nogil:
-    return max(1 + prepared.effects[sparse.season][t] / sparse.level, 0.1)
+    return max(1 + prepared.effects[sparse.season][t] / sparse.level, 0.0)
 
 
 cdef inline void smooth(double* sums, double rate, double value, double weight) noexcept nogil:
@@ -136,7 +139,7 @@ cdef class SparseMembers(Member):
             factor = season_factor(sparse, prepared, t)
             for i in range(sparse.count if needed else 0):
                 forecasts[t * sparse.count + i] = factor * level_of(sparse, state, i)
-            if prepared.rows.observed[t]:
+            if prepared.rows.observed[t] and factor >= OFF_SEASON:
                 observe(sparse, state, prepared.values[t], factor)
         return workspace.tick(50.0 * sparse.count * prepared.rows.n)
 

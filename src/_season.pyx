@@ -125,6 +125,26 @@ cdef double average_by_phase(
     return dilution * squares / (count - n_phases) if count > n_phases else INFINITY
 
 
+cdef int fill_unseen_phases(
+    const double* rest, Py_ssize_t first, Py_ssize_t stop, Py_ssize_t m, double* means,
+    Workspace workspace,
+) except -1 nogil:
+    """A phase without a value lies on the line between the nearest that have one."""
+    cdef double* counts = workspace.take(m)
+    cdef Py_ssize_t last = -1, i, t
+    for i in range(first, first + m):
+        t = i
+        while t < stop and isnan(rest[t]):
+            t += m
+        counts[i % m] = t < stop
+    for i in range(2 * m):
+        if counts[i % m]:
+            for t in range(last + 1, i if last >= 0 else 0):
+                means[t % m] = (means[last % m] * (i - t) + means[i % m] * (t - last)) / (i - last)
+            last = i
+    return 0
+
+
 cdef double split_off_detail(
     double* smooth, double* detail, Py_ssize_t m, Py_ssize_t step
 ) noexcept nogil:
@@ -204,6 +224,7 @@ cdef double discounted_effects(
     if adaptive and n >= CYCLES_TO_CHOOSE * m:
         discount = choose_discount(rest, skip, n - skip, m)
     cdef double variance = average_by_phase(rest, skip, n - skip, m, discount, effects, workspace)
+    fill_unseen_phases(rest, skip, n - skip, m, effects, workspace)
     cdef double energy = center(effects, m)
     if adaptive and n < 2 * m and variance > 0:
         # The noise is known only from the few phases that came twice, which may agree by chance.

@@ -25,7 +25,7 @@ ctypedef struct Tuning:
 
 # Read by every forecast, and so saved with the model.
 ctypedef struct Constants:
-    double confirming_share
+    double confirming_share, noisy_hedge_share
     double record_multiple, record_fading, level_smoothing, baseline_smoothing, hedge_share
     double even_odds_spikes, shift_rows, stock_out_rows, doubt_share, doubt_fading, far_spans
     double error_memory, error_scale, sparse_scale, drift_share, disagreement_share

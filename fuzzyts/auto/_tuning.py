@@ -73,8 +73,9 @@ class Constants(NamedTuple):
     baseline_smoothing: float = 0.12
     # The share of the limit that the value after a suspect one must pass, for a level shift.
     confirming_share: float = 0.65
-    # The share of a step just past the limit that the forecast follows.
+    # The share of a step just past the limit that the forecast follows, and that in a noisy series.
     hedge_share: float = 0.5
+    noisy_hedge_share: float = 0.2
     # After so many jumps that did not last, a new one is doubted by half as much as it can be.
     even_odds_spikes: float = 1.5
     # Shifts within so many rows count as one.

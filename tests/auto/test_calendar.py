@@ -144,3 +144,24 @@ def test_a_series_may_start_on_a_closed_day(first):
     clean = np.resize([60.0, 80, 100, 120, 180, 0, 0], 77 + first)[first:]
     y = clean[:70] * np.exp(0.02 * noise(70))
     assert_allclose(ft.AutoFuzzy(7).fit(y).predict(7).mean, clean[70:], rtol=0.05)
+
+
+@pytest.mark.parametrize("first", range(7))
+def test_two_years_of_weeks_keep_their_peaks_in_place(first):
+    weeks = pd.date_range(f"2021-04-0{first + 1}", periods=156, freq="7D")
+    clean = np.resize(np.where(np.arange(52) % 17 == 9, 250.0, 100.0), 156)
+    path = ahead(pd.Series(clean + 3 * noise(156), weeks)[:104], 52)
+    assert_allclose(path, clean[104:], rtol=0.15)
+
+
+def test_a_dip_that_came_once_leaves_no_step_in_the_season():
+    clean = 100 + 0.4 * np.arange(104) + 10 * np.sin(2 * np.pi * np.arange(104) / 52)
+    y = clean[:72] + noise(72)
+    y[26:28] -= [35, 20]
+    assert_allclose(ft.AutoFuzzy(52).fit(y).predict(32).mean[10:], clean[82:], rtol=0.08)
+
+
+def test_sales_come_back_after_the_off_season():
+    clean = np.resize(np.where(np.arange(52) < 30, 3.0, 0.0), 130)
+    y = np.random.default_rng(0).poisson(clean[:104])
+    assert ft.AutoFuzzy(52).fit(y).predict(26).mean.mean() == pytest.approx(3, rel=0.3)
