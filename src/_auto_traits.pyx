@@ -100,6 +100,7 @@ cdef void judge_zeros(
     # Zeros are accidents if they come in few runs, and from well above the usual steps.
     traits.stock_outs = n_runs == 0 or not are_small_counts(rows.y, rows.n) and (
         n_sales >= 3 * n_runs and n_runs <= max(2, count // ROWS_PER_STOCK_OUT)
+        and (steps > 0 or n_sales >= SHORTEST_LIFE)
         and edges / n_edges > settings.tuning.stock_out_contrast * steps / (n_sales - 1)
     )
     traits.sparse = not traits.stock_outs and (

@@ -133,6 +133,15 @@ cdef int find_best_function(
     return 1
 
 
+cdef double count_telling(const double* errors, Py_ssize_t n) noexcept nogil:
+    """The effective number of rows in a sum of squares, which a few sales may make up alone."""
+    cdef double squares = 0.0, fourths = 1e-300
+    cdef Py_ssize_t row
+    for row in range(n):
+        squares, fourths = squares + errors[row] ** 2, fourths + errors[row] ** 4
+    return squares * squares / fourths
+
+
 cdef double weigh_by_steps(
     const Errors* errors, bint squared, const Settings* settings, double* weights, double* means,
     Workspace workspace,
@@ -144,11 +153,12 @@ cdef double weigh_by_steps(
     cdef double* priors = workspace.take(3, k)
     cdef double* scores = priors + k
     cdef double* function = scores + k
-    cdef const Tuning* tuning = &settings.tuning
-    cdef double sharpness = (tuning.sparse_sharpness if squared else tuning.sharpness) * sqrt(n)
-    cdef double share = 0.0, ratio
+    cdef double sharpness = settings.tuning.sharpness * sqrt(n), share = 0.0, ratio
     cdef double rounding = ROUNDING * errors.size
     memcpy(priors, weights, k * sizeof(double))
+    if squared:
+        mix_errors(errors, priors, mixed)
+        sharpness = settings.tuning.sparse_sharpness * sqrt(count_telling(mixed, n))
     for j in range(k):
         means[j] = mean_error(errors.values + j * errors.stride, shares, n, squared)
         scores[j] = log(means[j] + rounding)

@@ -44,7 +44,7 @@ class Tuning(NamedTuple):
     path_sharpness: float = 0.8
     stacking_rate: float = 0.5
     # The errors of sparse demand are mostly noise that all members share, so small gaps tell more.
-    sparse_sharpness: float = 4.0
+    sparse_sharpness: float = 10.0
     # Held out are this share of the rows, but no more than so many rows or longest seasons.
     held_out_share: float = 0.27
     held_out_rows: float = 500.0
