@@ -26,7 +26,7 @@ def list_members(n_clusters: int = 0) -> tuple[Member, ...]:
         *(RecurrentMember(n_lags, False, n_clusters or 3) for n_lags in (2, 4, 9)),
         *(RecurrentMember(n_lags, True, n_clusters or 3) for n_lags in (2, 4, 9)),
         # For a very long series, and for a long one with regressors.
-        DirectMember(shortest=1500, shortest_with_regressors=300, prior=6.0, n_clusters=n_clusters),
+        DirectMember(shortest=1500, shortest_with_regressors=300, prior=9.0, n_clusters=n_clusters),
     )
 
 

@@ -42,7 +42,7 @@ class Tuning(NamedTuple):
     # held-out errors, and the steps down the gradient of the mix's held-out error.
     sharpness: float = 0.7
     path_sharpness: float = 0.8
-    stacking_rate: float = 0.5
+    stacking_rate: float = 0.3
     # The errors of sparse demand are mostly noise that all members share, so small gaps tell more.
     sparse_sharpness: float = 10.0
     # Held out are this share of the rows, but no more than so many rows or longest seasons.
