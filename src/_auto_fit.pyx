@@ -5,7 +5,7 @@ from libc.string cimport memset
 from auto_types cimport N_TALLIES, Ensemble, Fitted, Prepared, Settings
 from fuzzyts._kernels._auto_intervals cimport HeldOut, size_intervals
 from fuzzyts._kernels._auto_prepare cimport learn_preparation
-from fuzzyts._kernels._auto_seasons cimport choose_seasons
+from fuzzyts._kernels._auto_seasons cimport choose_seasons, is_season_far_fetched
 from fuzzyts._kernels._auto_traits cimport choose_unit, find_launch
 from fuzzyts._kernels._auto_validate cimport count_held_out, weigh_held_out, weigh_in_sample
 from fuzzyts._kernels._member cimport Member
@@ -32,6 +32,9 @@ cdef int fit_ensemble(
     chosen.unit = choose_unit(&series)
     choose_seasons(&chosen, &series, workspace)
     learn_preparation(&ensemble.preparation, &chosen, &series, series.n, &prepared, workspace)
+    if is_season_far_fetched(&ensemble.preparation, &prepared):
+        chosen.seasons[0] = chosen.n_seasons = 1
+        learn_preparation(&ensemble.preparation, &chosen, &series, series.n, &prepared, workspace)
     ensemble.preparation.traits.skips_leading_zeros = series.n < rows.n
 
     # 2 and 3. Fit the members that apply, and weigh them. Where rows can be held out, the weights

@@ -17,3 +17,7 @@ cdef int learn_seasons(
     Preparation* preparation, const Settings* settings, const Prepared* prepared, Py_ssize_t first,
     Workspace workspace,
 ) except -1 nogil
+
+cdef bint is_season_far_fetched(
+    const Preparation* preparation, const Prepared* prepared
+) noexcept nogil

@@ -16,6 +16,7 @@ from rows cimport Rows
 cdef enum:
     # The outer season is tried from this many cycles, and a listed one from two.
     OUTER_CYCLES = 3
+    PROVEN_CYCLES = 4
     # Sparse demand needs three cycles for a season, or two that hold this many rows.
     FEWEST_SPARSE_ROWS = 48
 
@@ -33,6 +34,8 @@ cdef double LONELY_STEPS = 4.0
 cdef double LONELY_CHANGES = 8.0
 # With two years, another start of the weeks must raise the F ratio by this share. Later, by less.
 cdef double SHARPER = 1.5
+# In multiples of the highest value.
+cdef double FAR_FETCHED = 4.0
 
 
 cdef Py_ssize_t week_around(Py_ssize_t m, const Rows* rows) noexcept nogil:
@@ -239,6 +242,23 @@ cdef void drop_doubtful_season(
         ratio > settings.tuning.sparse_f_ratio and n >= min(3 * m, max(2 * m, FEWEST_SPARSE_ROWS))
     ):
         memset(preparation.seasons[k].effects, 0, m * sizeof(double))
+
+
+cdef bint is_season_far_fetched(
+    const Preparation* preparation, const Prepared* prepared
+) noexcept nogil:
+    """Whether a season that came only a few times puts its next peak far above all the values.
+
+    So few cycles can take an outlier and a level shift for a season and growth, which multiply.
+    """
+    cdef Py_ssize_t n = prepared.rows.n, m = preparation.seasons[0].length, t
+    cdef double highest = 0.0, peak = 0.0
+    if not (preparation.traits.relative and 1 < m and n < PROVEN_CYCLES * m):
+        return False
+    for t in range(n):
+        highest, peak = max(highest, prepared.rows.y[t]), max(peak, prepared.effects[0][t])
+    peak += m * max(preparation.traits.usual_step, 0.0) - prepared.effects[0][n - 1]
+    return prepared.rows.y[n - 1] * exp(peak) > FAR_FETCHED * highest
 
 
 cdef double usual_change(

@@ -26,6 +26,8 @@ cdef enum:
     FEWEST_SPARSE_MOVES = 8
 
 cdef double LARGEST_SMALL_COUNT = 8.5
+# So many usual steps of a range are put down to noise, and not to growth.
+cdef double NOISE_STEPS = 3.0
 cdef double ROUNDING = 1e-13
 
 
@@ -255,7 +257,7 @@ cdef void measure_traits(Preparation* preparation, double* z, Py_ssize_t n) noex
         swing += preparation.seasons[0].effects[t] ** 2 / m
     traits.seasonality = swing / (swing + steps) if swing > 0 else 0.0
     traits.volatility = sqrt(steps) if traits.relative else NAN
-    traits.log_range = high - low if traits.relative else 0.0
+    traits.log_range = max(high - low - NOISE_STEPS * sqrt(steps), 0.0) if traits.relative else 0.0
     measure_wandering(traits, z, count, mean, variance)
     traits.level = exp(mean) if traits.relative else mean
     traits.deviation = sqrt(variance) * (traits.level if traits.relative else 1.0)

@@ -32,7 +32,7 @@ class Tuning(NamedTuple):
     level_multiple: float = 2.5
     level_habit_multiple: float = 1.5
 
-    # Growth compounds up to the series' own range of logarithms, times n / (n + growth_rows).
+    # Growth compounds up to the logarithms' range less its noise, times n / (n + growth_rows).
     growth_rows: float = 35.0
     # A trend fades by its doubt, times least_fading + (fading_rows / n) ** 2.
     least_fading: float = 0.02

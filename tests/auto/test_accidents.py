@@ -148,3 +148,18 @@ def test_a_high_last_value_does_not_compound_over_many_seasons(m, as_gap):
         shares.append(path.mean() / pattern.mean())
     assert np.median(shares) == pytest.approx(1, abs=0.15)
     assert max(shares) < 2
+
+
+@pytest.mark.parametrize(
+    ("y", "m"),
+    [
+        ([1.17, 1.08, 1.04, 9.2, 0.9, 9.1, 8, 8.3], 5),
+        ([0.94, 1.09, 1, 10.4, 0.86, 0.93, 0.96, 5.6, 6.2, 5.9], 7),
+    ],
+)
+def test_a_spike_and_a_shift_are_not_a_season_that_grows(y, m):
+    assert_allclose(forecast(np.array(y), 2 * m, m), y[-1], rtol=0.6)
+
+
+def test_three_small_sales_after_many_zeros_are_sparse_demand():
+    assert forecast(np.r_[np.zeros(27), 1, 1, 1], 12, 12).mean() == pytest.approx(0.35, abs=0.2)
