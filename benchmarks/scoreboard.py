@@ -34,6 +34,11 @@ class Score(NamedTuple):
     seconds: float
 
 
+NOT_RUN = Score(np.nan, np.nan, np.nan)
+# A thousand series would take LightGBM half an hour.
+MOST_BOOSTED_WINDOWS = 200
+
+
 def ours(name: str, **settings: Any) -> Model:
     def forecast(window: Window) -> Floats:
         model = getattr(ft, name)(None if window.dated else window.season, **settings)
@@ -106,7 +111,7 @@ def score(model: Model, task: Task, windows: Sequence[Window]) -> Score:
         seconds += time.process_time() - start
         errors.append(scaled_error(window, mean, task.squared))
         if np.isnan(mean).any():
-            return Score(np.nan, np.nan, np.nan)
+            return NOT_RUN
         if bounds:
             holds = (bounds[0] <= window.actual) & (window.actual <= bounds[1])
             inside.extend(holds[~np.isnan(window.actual)])
@@ -193,7 +198,12 @@ def main(argv: Sequence[str] | None = None) -> None:
                     spread=arguments.spread,
                 )
             )
-            scores[task] = [score(MODELS[name], task, windows) for name in names]
+            scores[task] = [
+                NOT_RUN
+                if name == "lightgbm" and len(windows) > MOST_BOOSTED_WINDOWS
+                else score(MODELS[name], task, windows)
+                for name in names
+            ]
             best = f"{task.best} ({task.by})" if task.best else ""
             figures = (f"{task.released:.3f}", best) if fair else ("", "")
             print_row(task.name + ", RMSSE" * task.squared, *map(cell, scores[task]), *figures)

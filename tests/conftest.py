@@ -4,7 +4,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
+# Hypothesis also draws the constants of the modules that are loaded, which vary with the order of
+# the tests. Without them, a test gets the same examples on every run.
+providers.is_local_module_file = lambda path: False
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -16,6 +16,8 @@ _SHOWN_EVENTS = 8
 _SHOWN_LIGHT = 6
 # In standard errors, after shrinking.
 _NO_EFFECT = 0.2
+# Past this, one unit is far more than the regressor ever moved, and its percentage would be absurd.
+_LARGEST_RATE = 3.0
 # The kinds of event, as src/_auto_calendar.pyx numbers them.
 _DAY_OF_MONTH, _HOLIDAY, _ANY_HOLIDAY, _DATE = _KINDS = range(4)
 
@@ -91,11 +93,12 @@ def _regressors(ensemble: Ensemble, names: Sequence[str] | None) -> Iterator[str
             yield f"{label} switches the series off when it is {closing:g}."
         elif abs(regressors["coefficients"][i]) <= _NO_EFFECT * regressors["errors"][i]:
             yield f"{label} has no clear linear effect."
-        elif ensemble.preparation["traits"]["regressors_multiply"]:
-            percent = 100 * regressors["coefficients"][i]
-            yield f"{label} adds {effect:.5g} a unit at the usual level, or {percent:.3g}% of it."
-        else:
+        elif not ensemble.preparation["traits"]["regressors_multiply"]:
             yield f"{label} adds {effect:.5g} a unit."
+        elif abs(rate := regressors["coefficients"][i]) < _LARGEST_RATE:
+            yield f"{label} changes the series by {100 * np.expm1(rate):+.3g}% a unit."
+        else:
+            yield f"{label} multiplies the series, and at its usual level adds {effect:.5g} a unit."
 
 
 def _traits(traits: dict[str, Any]) -> Iterator[str]:

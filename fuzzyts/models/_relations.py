@@ -71,6 +71,8 @@ class IntervalForecaster(LaggedForecaster, WorkedForecaster):
 class RelationTableForecaster(IntervalForecaster):
     """Forecasts by looking up the sets of the last values, which are its state."""
 
+    # Its forecasts lie among the sets and the last value.
+    _may_explode = False
     _relations: Relations
     _groups: Groups
     # How much of a forecast is the last value itself: after an unseen key, then for each group.

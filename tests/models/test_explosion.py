@@ -83,3 +83,8 @@ def test_wrappers_pass_on_the_doubts_of_their_parts():
     assert model._predict_values(2, None).doubts == ["Take care."]
     with pytest.warns(ft.ForecastWarning, match="Take care"):
         model.predict(2)
+
+
+def test_the_middle_of_an_interval_is_no_explosion_of_a_constant_series():
+    model = ft.Chen(ft.Intervals(start=0.0, length=4.0)).fit([1.0, 1.0, 1.0])
+    assert model.predict(2).mean.tolist() == [2.0, 2.0]
