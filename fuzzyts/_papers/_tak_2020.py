@@ -105,8 +105,10 @@ def _measure(
     grid: dict[str, list[Any]],
     best: tuple[int, int, int] | None = None,
 ) -> Scores:
-    recipe = partial(RecurrentFuzzyFunctions, optimizer=wolves, scale=False)
+    make_model = partial(RecurrentFuzzyFunctions, optimizer=wolves, scale=False)
     at_settings = None
     if best is not None:
-        at_settings = statistics.median(split.error(recipe(*best, random_state=s)) for s in _SEEDS)
-    return split.compare(at_settings, recipe(), grid | {"random_state": _SEEDS})
+        at_settings = statistics.median(
+            split.error(make_model(*best, random_state=s)) for s in _SEEDS
+        )
+    return split.compare(at_settings, make_model(), grid | {"random_state": _SEEDS})

@@ -89,8 +89,8 @@ def test_fuzzy_arma_and_its_holdout_loss(problem, error_length):
     assert_allclose(state, [y[-1], errors[-1]], atol=1e-12)
 
     losses = _tables.holdout_losses(partition, y, np.array([error_sets, 0 * error_sets]), n_train)
-    rivals = np.array([expected, twin.chen(partition, y, n_train, weighted=True)])
-    assert_allclose(losses, ((rivals - y)[:, n_train:] ** 2).sum(axis=1))
+    candidates = np.array([expected, twin.chen(partition, y, n_train, weighted=True)])
+    assert_allclose(losses, ((candidates - y)[:, n_train:] ** 2).sum(axis=1))
 
 
 @given(problems(), st.integers(1, 3))
