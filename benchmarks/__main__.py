@@ -19,6 +19,9 @@ def main() -> None:
     if unknown := set(options.topics) - set(topics):
         parser.error(f"no topic {', '.join(unknown)}: choose from {', '.join(topics)}")
 
+    # Once a large block has been freed, glibc keeps NumPy's temporaries at hand, which makes some
+    # peers three times as fast. Let them have that from the start, whichever topics run.
+    bytearray(30_000_000)
     modules = [importlib.import_module(f"benchmarks.bench_{topic}") for topic in options.topics]
     rows = []
     print(report.HEADER)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import hashlib
 import io
 import os
 import signal
@@ -23,6 +24,7 @@ import pyarrow as pa
 import fuzzyts as ft
 from benchmarks.frames import Measured, apart, long_table, measure, walks
 from benchmarks.harness import Row, growth, peak_bytes, race, speedup
+from fuzzyts._threads import thread_map
 
 MONTHS, DAYS, HORIZON = 100, 730, 12
 SHUFFLED = "pandas, shuffled text ids"
@@ -124,6 +126,9 @@ def memory(work: str, measured: Measured, size: int, target: float | None) -> It
 
 def two_threads(quick: bool) -> Iterator[Row]:
     scale = 1 if quick else 10
+    hashing = functools.partial(thread_map, hashlib.sha512, [bytes(1_000_000 * scale)] * 40)
+    timing = race(functools.partial(hashing, 2), functools.partial(hashing, 1), quick)
+    yield speedup("the machine's own gain from 2 threads", "1 thread", {"hashing": timing})
     monthly, daily, tested = (
         pl.from_arrow(long_table(n_series * scale, length, unit))
         for n_series, length, unit in [(1_000, MONTHS, "M"), (60, DAYS, "D"), (200, MONTHS, "M")]

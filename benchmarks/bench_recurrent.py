@@ -44,7 +44,7 @@ def numpy_loss(y: Floats, size: Size, centers: Floats) -> Callable[[Floats], Flo
     def loss(agents: Floats) -> Floats:
         known, ma = np.split(agents, [design.shape[1]], axis=1)
         ma = ma.reshape(len(agents), size.q, size.c)
-        ma *= np.minimum(1, 0.99 / np.abs(ma).sum(axis=1, keepdims=True))
+        ma *= 0.99 / np.maximum(np.abs(ma).sum(axis=1, keepdims=True), 0.99)
         errors = y[size.p :, None] - design @ known.T
         gains = [list(u @ ma[:, lag].T) for lag in range(size.q)]
         steps = list(errors)

@@ -52,23 +52,23 @@ def write(rows: list[Row], quick: bool, path: Path) -> None:
     }
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(json.dumps(results, indent=1) + "\n")
-    if speedups := [row for row in rows if row.timings and row.target and not row.at_most]:
-        chart(speedups, path.with_suffix(".png"))
+    # The headline races are those with a target that no gain from threads could meet.
+    if races := [row for row in rows if row.timings and (row.target or 0) > 2 and not row.at_most]:
+        chart(races, path.with_suffix(".png"))
 
 
 def chart(rows: list[Row], path: Path) -> None:
     from matplotlib.figure import Figure
 
-    drawing = Figure(figsize=(9, 1 + 0.32 * len(rows)), layout="constrained")
+    drawing = Figure(figsize=(9, 1 + 0.24 * len(rows)), layout="constrained")
     ax = drawing.subplots()
     labels = [f"{row.work} / {row.peer}" for row in rows]
     ax.barh(labels, [row.value - 1 for row in rows], left=1, color="#7fb0d8")
-    ax.plot([row.target for row in rows], labels, "k|", markersize=12, label="target")
     for label, row in zip(labels, rows, strict=True):
-        ax.text(1.1 * max(row.value, row.target or 1), label, figure(row.value, "x"), va="center")
+        ax.text(1.1 * row.value, label, figure(row.value, "x"), va="center")
     ax.set(xscale="log", xlabel="times as fast as the peer")
     ax.set_xlim(right=8 * max(row.value for row in rows))
     ax.tick_params(axis="y", labelsize=8, length=0)
     ax.invert_yaxis()
-    ax.legend(loc="upper right")
+    ax.margins(y=0.01)
     drawing.savefig(path, dpi=100)
