@@ -1,5 +1,7 @@
 """How often the simulated intervals hold the true value: `python -m benchmarks.coverage`."""
 
+import warnings
+
 import numpy as np
 
 import fuzzyts as ft
@@ -25,7 +27,8 @@ def main() -> None:
     for model in MODELS:
         shares = []
         for case in cases:
-            forecast = model.fit(case.train).predict(len(case.test), level=LEVELS)
+            with warnings.catch_warnings(action="ignore", category=ft.ForecastWarning):
+                forecast = model.fit(case.train).predict(len(case.test), level=LEVELS)
             lower, upper = (np.array([*side.values()]) for side in (forecast.lower, forecast.upper))
             shares.append(((lower <= case.test) & (case.test <= upper)).mean(axis=1))
         print(f"| `{model!r}` | " + " | ".join(f"{x:.0%}" for x in np.mean(shares, axis=0)) + " |")
