@@ -10,7 +10,7 @@ from libc.stdint cimport int64_t
 
 from direct_model cimport (
     DAY_MEAN, FITTED, INTERCEPT, PHASE_FIELDS, SEASON_COSINE, SEASON_SINE, DirectModel, clip,
-    longer_season, transformed,
+    longer_season, transformed, whole,
 )
 from rows cimport floor_mod
 from simd cimport LANES, splat, vec, vfma, vload, vreciprocal, vsum
@@ -66,7 +66,7 @@ cdef bint is_ready(const DirectModel* model, const History* history) noexcept no
 
 cdef inline Ring ring_of(const DirectModel* model, const History* history) noexcept nogil:
     cdef Py_ssize_t size = ring_size(model)
-    return Ring(<Moment*>(history + 1), size, floor_mod(<int64_t>history.n_moments, size))
+    return Ring(<Moment*>(history + 1), size, floor_mod(whole(history.n_moments), size))
 
 
 cdef inline Moment* ago(const Ring* ring, Py_ssize_t lag) noexcept nogil:
@@ -114,7 +114,7 @@ cdef void append(
     cdef const Moment* in_phase = ago(&ring, season - 1)
     cdef const Moment* in_outer = ago(&ring, week - 1)
     cdef Moment* new = ago(&ring, ring.size - 1)
-    cdef Cycles* cycles = cycles_of(model, &ring, <int64_t>history.n_moments, &k)
+    cdef Cycles* cycles = cycles_of(model, &ring, whole(history.n_moments), &k)
     if history.n_moments == 0:
         fill_ring(&ring, deviation, profile)
     # Until an average has seen its span it is a plain mean, and no value counts as an outlier.
@@ -171,7 +171,7 @@ cdef void remember(
     const DirectModel* model, History* history, int64_t slot, double y, bint observed,
     double profile,
 ) noexcept nogil:
-    cdef Py_ssize_t week = longer_season(model), n_absent = slot - <int64_t>history.slot - 1, back
+    cdef Py_ssize_t week = longer_season(model), n_absent = slot - whole(history.slot) - 1, back
     cdef const Moment* in_phase
     cdef Ring ring
     if history.n_moments == 0:
@@ -217,7 +217,7 @@ cdef void write_row(
 ) noexcept nogil:
     cdef Ring ring = ring_of(model, history)
     cdef Py_ssize_t season = model.season, week = longer_season(model), j
-    cdef int64_t step = max(slot - <int64_t>history.slot, 1)
+    cdef int64_t step = max(slot - whole(history.slot), 1)
     cdef Py_ssize_t lag = season - 1 - (step - 1) % season
     cdef const Moment* now = ago(&ring, 0)
     cdef const Moment* in_phase = ago(&ring, lag)
@@ -245,7 +245,7 @@ cdef void write_row(
             0.5 * (ago(&ring, lag + 1).deviation + ago(&ring, max(lag - 1, 0)).deviation) - level
         )
         x[PHASE_MEDIAN], x[PHASE_SHAPE] = in_phase.phase_median - level, in_phase.shape
-        cycles = cycles_of(model, &ring, <int64_t>history.n_moments - 1 - lag, &j)
+        cycles = cycles_of(model, &ring, whole(history.n_moments) - 1 - lag, &j)
         x[SIMILAR] = mean_of_similar(cycles, j, profile, day_kind(model, slot), size)
         x[OUTER_SHAPE] = ago(&ring, week - 1 - (step - 1) % week).outer_shape
         x[SEASON_AGO] = ago(&ring, season).deviation - level

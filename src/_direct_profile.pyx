@@ -7,6 +7,7 @@ from direct_model cimport (
     DAY_MEAN, DAY_OFF_CHANGE, FITTED, INTERCEPT, OUTER_MEAN, PHASE_FIELDS, REGRESSOR_CENTER,
     REGRESSOR_FIELDS, REGRESSOR_HIGH, REGRESSOR_LOW, REGRESSOR_MARGIN, REGRESSOR_SPREAD,
     REGRESSOR_TERMS, SEASON_COSINE, SEASON_MEAN, SEASON_SINE, DirectModel, clip, longer_season,
+    whole,
 )
 from fuzzyts._kernels._direct_days cimport special_effect, year_end_share, yearly_effect
 from fuzzyts._kernels._direct_stages cimport MOST_LANES, apply_stages, stride_for
@@ -42,7 +43,7 @@ cdef inline void look_up_day(const DirectModel* model, Today* today, int64_t day
 cdef inline void write_calendar(
     const DirectModel* model, const Position* position, Today* today, bint is_holiday, float* row
 ) noexcept nogil:
-    cdef int64_t slot = <int64_t>position.slot, day = day_number(<int64_t>position.seconds)
+    cdef int64_t slot = whole(position.slot), day = day_number(whole(position.seconds))
     cdef const double* inner = model.phases + floor_mod(slot, model.season) * PHASE_FIELDS
     cdef const double* outer = model.phases + floor_mod(slot, longer_season(model)) * PHASE_FIELDS
     if model.reads_year and day != today.number:
@@ -79,7 +80,7 @@ cdef void step_profile(
         position.seconds += position.step_seconds
     if row != NULL:
         write_calendar(model, position, today, rows.holidays != NULL and rows.holidays[i] > 0, row)
-        j = floor_mod(<int64_t>position.slot, longer_season(model))
+        j = floor_mod(whole(position.slot), longer_season(model))
         day_off = model.phases[j * PHASE_FIELDS + DAY_OFF_CHANGE]
         row += CALENDAR_COLUMNS
     for j in range(model.n_regressors):
@@ -123,7 +124,7 @@ cdef int run_profile(
         n = min(rows.n - first, BLOCK)
         for k in range(n):
             step_profile(model, position, &today, rows, first + k, block + k * stride)
-            profile[first + k], slots[first + k] = today.yearly, <int64_t>position.slot
+            profile[first + k], slots[first + k] = today.yearly, whole(position.slot)
         apply_stages(&model.profile, 0, block, n, stride, room)
         for k in range(n):
             profile[first + k] += block[k * stride + FITTED]

@@ -92,6 +92,11 @@ cdef inline Py_ssize_t longer_season(const DirectModel* model) noexcept nogil:
     return max(model.season, model.outer_season)
 
 
+cdef inline int64_t whole(double x) noexcept nogil:
+    """A count from a state, which may have been tampered with, made safe for arithmetic."""
+    return <int64_t>x if fabs(x) < 1e18 else 0
+
+
 cdef inline double clip(double x, double low, double high) noexcept nogil:
     return min(max(x, low), high)
 
