@@ -15,7 +15,7 @@ from fuzzyts._kernels._auto_calendar cimport learn_closed_days, learn_closed_pha
 from fuzzyts._kernels._auto_clean cimport prepare_rows, read_values, start_tallies, take_prepared
 from fuzzyts._kernels._auto_fields cimport exported, imported
 from fuzzyts._kernels._auto_regressors cimport learn_effects, learn_ranges
-from fuzzyts._kernels._auto_seasons cimport learn_scale, learn_seasons
+from fuzzyts._kernels._auto_seasons cimport has_few_cycles, learn_scale, learn_seasons
 from fuzzyts._kernels._auto_traits cimport judge_zeros, learn_step_limit, measure_traits
 from fuzzyts._kernels._auto_year cimport learn_year
 from fuzzyts._kernels._runtime cimport Workspace, require
@@ -23,7 +23,6 @@ from rows cimport Rows, rows_between
 
 cdef enum:
     MOST_WIDENINGS = 6
-    FEW_CYCLES = 4
 
 cdef double WIDENING = 1.4
 cdef double ADDED_SCATTER = 1.2
@@ -172,9 +171,7 @@ cdef int learn_from(
     learn_step_limit(preparation, settings, window.adjusted, n, workspace)
     window.cleaned = True
     # With few cycles, what the first look at the season left out must be what the cleaning does.
-    if clean(preparation, window) or preparation.events.count > n_events or (
-        1 < m and n < FEW_CYCLES * m
-    ):
+    if clean(preparation, window) or preparation.events.count > n_events or has_few_cycles(n, m):
         learn_seasons(preparation, settings, prepared, 0, workspace)
         clean(preparation, window)
     if not (traits.sparse or traits.accumulates):

@@ -18,6 +18,9 @@ cdef int learn_seasons(
     Workspace workspace,
 ) except -1 nogil
 
+# Whether n rows hold a season of m steps, but too few times to tell it from accidents.
+cdef bint has_few_cycles(Py_ssize_t n, Py_ssize_t m) noexcept nogil
+
 cdef bint is_season_far_fetched(
     const Preparation* preparation, const Prepared* prepared
 ) noexcept nogil

@@ -16,7 +16,7 @@ from rows cimport Rows
 cdef enum:
     # The outer season is tried from this many cycles, and a listed one from two.
     OUTER_CYCLES = 3
-    PROVEN_CYCLES = 4
+    FEW_CYCLES = 4
     # Sparse demand needs three cycles for a season, or two that hold this many rows.
     FEWEST_SPARSE_ROWS = 48
 
@@ -203,6 +203,12 @@ cdef double first_effects(
     return effects_by_phase(level, prepared.steps, prepared.phases[0], n, m, effects, workspace)
 
 
+cdef void place_weeks(Prepared* prepared, Py_ssize_t start) noexcept nogil:
+    cdef Py_ssize_t t
+    for t in range(prepared.rows.n):
+        prepared.phases[0][t] = week_of_year(prepared.rows.seconds[t], start)
+
+
 cdef int align_weeks(
     Preparation* preparation, Prepared* prepared, const double* z, Workspace workspace
 ) except -1 nogil:
@@ -211,7 +217,7 @@ cdef int align_weeks(
     A row comes a day or two earlier each year, and now and then slips into the week before. Unless
     the data show when, the start is the one that puts off the slip for a year or more.
     """
-    cdef Py_ssize_t n = prepared.rows.n, best = 0, start, i, t
+    cdef Py_ssize_t n = prepared.rows.n, best = 0, start, i
     cdef int64_t two_days_before = prepared.rows.seconds[n - 1] - 2 * 86400
     cdef double best_ratio = 0.0, margin = 1 + SHARPER * (<double>WEEKS / (n - WEEKS)) ** 2, ratio
     while best < 6 and (
@@ -219,16 +225,16 @@ cdef int align_weeks(
     ):
         best += 1
     cdef Py_ssize_t first = best
-    for i in range(8):
-        start = (first + i) % 7 if i < 7 else best
-        for t in range(n):
-            prepared.phases[0][t] = week_of_year(prepared.rows.seconds[t], start)
+    for i in range(7):
+        start = (first + i) % 7
+        place_weeks(prepared, start)
         ratio = effects_by_phase(
             z, prepared.steps, prepared.phases[0], n, preparation.seasons[0].length,
             preparation.seasons[0].effects, workspace,
         )
         if i == 0 or ratio > margin * best_ratio:
             best, best_ratio = start, ratio
+    place_weeks(prepared, best)
     preparation.traits.week_start = best
     return 0
 
@@ -244,6 +250,10 @@ cdef void drop_doubtful_season(
         memset(preparation.seasons[k].effects, 0, m * sizeof(double))
 
 
+cdef bint has_few_cycles(Py_ssize_t n, Py_ssize_t m) noexcept nogil:
+    return 1 < m and n < FEW_CYCLES * m
+
+
 cdef bint is_season_far_fetched(
     const Preparation* preparation, const Prepared* prepared
 ) noexcept nogil:
@@ -253,7 +263,7 @@ cdef bint is_season_far_fetched(
     """
     cdef Py_ssize_t n = prepared.rows.n, m = preparation.seasons[0].length, t
     cdef double highest = 0.0, peak = 0.0
-    if not (preparation.traits.relative and 1 < m and n < PROVEN_CYCLES * m):
+    if not (preparation.traits.relative and has_few_cycles(n, m)):
         return False
     for t in range(n):
         highest, peak = max(highest, prepared.rows.y[t]), max(peak, prepared.effects[0][t])

@@ -20,7 +20,7 @@ cdef enum:
     RISES_PER_FALL = 20
     N_BLOCKS = 6
     MOMENTUM_ROWS = 20
-    FEWEST_FOR_A_LEVEL = 24
+    FEWEST_FOR_A_LEVEL_LIMIT = 24
     ROWS_AFTER_SHIFT = 12
     FEWEST_MOVES = 5
     FEWEST_SPARSE_MOVES = 8
@@ -202,7 +202,7 @@ cdef int learn_step_limit(
             t = count - 5 - count // ROWS_PER_ACCIDENT
             limit = max(limit, tuning.habit_multiple * kth_smallest(sizes, count, t))
         traits.step_limit = max(limit, tuning.least_step / count * traits.relative, ROUNDING)
-    if count >= FEWEST_FOR_A_LEVEL and not often_still:
+    if count >= FEWEST_FOR_A_LEVEL_LIMIT and not often_still:
         traits.level_limit = level_limit(preparation, tuning, steps, n_steps, sizes)
     workspace.release(mark)
     return 0
